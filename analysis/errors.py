@@ -1,0 +1,50 @@
+"""The errors that a user can act on. Anything else that is raised is a fault of ours."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+
+class InputError(ValueError):
+    """Bad input: says the file, the place in it, the cause and the remedy."""
+
+    def __init__(self, cause: str, remedy: str = "", *, file: str = "", place: str = "") -> None:
+        super().__init__(cause)
+        self.cause = cause
+        self.remedy = remedy
+        self.file = file
+        self.place = place
+
+    def __str__(self) -> str:
+        where = ", ".join(part for part in (self.file, self.place) if part)
+        text = f"{self.cause.rstrip('.')}. {self.remedy}".strip()
+        return f"{where}: {text}" if where else text
+
+
+class Question(InputError):
+    """The file can be read in more than one way, and the setting `key` decides which.
+
+    `key` is a key under [files], dotted where it is a table (`units.NO2`).
+    """
+
+    def __init__(
+        self,
+        cause: str,
+        remedy: str = "",
+        *,
+        key: str = "",
+        choices: Sequence[str] = (),
+        file: str = "",
+        place: str = "",
+    ) -> None:
+        super().__init__(cause, remedy, file=file, place=place)
+        self.key = key
+        self.choices = tuple(choices)
+
+
+class MissingInput(InputError):
+    """The study lacks files of these roles, or (with no roles) a value under its settings."""
+
+    def __init__(self, cause: str, remedy: str = "", *, roles: Sequence[str] = ()) -> None:
+        super().__init__(cause, remedy)
+        self.roles = tuple(roles)

@@ -1,0 +1,58 @@
+"""How one file is read: the keys under `[files."name"]` in `study.toml`."""
+
+from __future__ import annotations
+
+from typing import Annotated, Literal
+from zoneinfo import ZoneInfo
+
+from pydantic import AfterValidator, BaseModel, ConfigDict
+
+from .roles import ROLES
+
+
+def _known_zone(name: str) -> str:
+    try:
+        ZoneInfo(name)
+    except (KeyError, ValueError, OSError):
+        raise ValueError(f"{name!r} is no time zone; use a name such as Asia/Shanghai or UTC") from None
+    return name
+
+
+def _known_role(name: str) -> str:
+    if name not in ROLES:
+        raise ValueError(f"{name!r} is no role; use one of {', '.join(ROLES)}")
+    return name
+
+
+TimeZone = Annotated[str, AfterValidator(_known_zone)]
+Role = Annotated[str, AfterValidator(_known_role)]
+
+
+class Section(BaseModel):
+    """A table of `study.toml`. A misspelt key is an error, never ignored."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+
+class FileSettings(Section):
+    """What overrides the reader's detection. None means: detect it."""
+
+    role: Role | None = None
+    stamps: Literal["start", "end"] | None = None
+    timezone: TimeZone | None = None
+    date_order: Literal["dmy", "mdy", "ymd"] | None = None
+    clock_shift_s: float = 0.0
+    encoding: str | None = None
+    decimal: Literal[".", ","] | None = None
+    sheet: str | None = None
+    #: The unit of every species column that states none.
+    unit: str | None = None
+    #: Unit by column, over what the file states.
+    units: dict[str, str] = {}
+    #: Name by column header, over the matched one; "" leaves the column out.
+    columns: dict[str, str] = {}
+    #: Mass concentrations refer to this temperature at 101.325 kPa, not to site conditions.
+    reference_c: Literal[0, 20, 25] | None = None
+    #: What stands for a value below the detection limit.
+    below_limit: Literal["half", "zero", "limit", "missing"] = "half"
+    detection_limits: dict[str, float] = {}

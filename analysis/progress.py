@@ -1,0 +1,25 @@
+"""Lets long computations say how far they are, without knowing who listens."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+Listener = Callable[[float, str], None]
+_listener: ContextVar[Listener | None] = ContextVar("progress", default=None)
+
+
+def report(fraction: float, message: str) -> None:
+    """Tell the listener, if any. It may raise to cancel the work, so call this a few times a second."""
+    if listener := _listener.get():
+        listener(fraction, message)
+
+
+@contextmanager
+def listening(listener: Listener) -> Iterator[None]:
+    token = _listener.set(listener)
+    try:
+        yield
+    finally:
+        _listener.reset(token)

@@ -1,0 +1,1 @@
+"""The Plotly builders: one module a topic, each declaring its Views."""

@@ -1,0 +1,106 @@
+"""How results are shown: a View is one figure card, and a Page is a list of them.
+
+Pages, slides, reports and downloads all draw from these declarations.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+import plotly.graph_objects as go
+
+from analysis.declare import Output, Result
+from analysis.params import Params
+from analysis.study import Study
+
+if TYPE_CHECKING:
+    from dash.development.base_component import Component
+
+    from workspace.access import Visit
+
+
+@dataclass(frozen=True)
+class Scene:
+    """What a figure builder is given. `params` are the result's and `options` the view's own."""
+
+    study: Study
+    output: Output
+    params: Any
+    options: Any
+
+
+@dataclass(frozen=True)
+class Chart:
+    """What a figure builder gives. All text is plain text."""
+
+    #: None makes a card that shows its table, or with an empty table its caption alone.
+    figure: go.Figure | None
+    #: The numbers that are drawn, with their units: the card's table and its CSV.
+    table: pd.DataFrame
+    #: n, and what the error bars or bands are.
+    caption: str
+    #: One sentence computed from the data, with its interval. It heads the page or the slide.
+    finding: str = ""
+    #: How sure the finding is, for someone who is no statistician. Headlines need it.
+    certainty: str = ""
+    #: Replaces the view's title, to name the species shown.
+    title: str = ""
+    #: What the reader must not miss. Shown above the figure.
+    warning: str = ""
+    #: Height on the page [px]. The main figure fits above the fold up to 400.
+    height: int = 380
+
+
+@dataclass(frozen=True)
+class View:
+    """One card. Its name stands in links and saved decks, so it never changes."""
+
+    name: str
+    title: str
+    result: Result[Any]
+    #: Returns None where the card does not apply to the study; raises InputError to say why not.
+    draw: Callable[[Scene], Chart | None]
+    #: "How this is computed": plain text, paragraphs apart by a blank line.
+    method: str
+    #: Choices that change the picture and not the result, such as the species shown.
+    options: type[Params] = Params
+    #: Keys whose controls sit on this card and not at the top of the page.
+    controls: Sequence[str] = ()
+    #: Takes the whole width. The first card of a page always does.
+    wide: bool = False
+    #: Starts a new section of the page under this heading.
+    section: str = ""
+    #: The label of a switch that must be on before anything is computed: for long work.
+    switch: str = ""
+    #: Zooming along a time axis sets the key `window` (start, end) and draws the card again.
+    zoom: bool = False
+    #: Narrows the studies that it is offered for, beyond the roles that its result needs.
+    when: Callable[[Study], bool] | None = None
+
+    def suits(self, study: Study) -> bool:
+        return self.result.available(study) and (self.when is None or self.when(study))
+
+
+@dataclass(frozen=True)
+class Page:
+    """A route and what it shows. All its views share one query: one key, one control."""
+
+    route: str
+    title: str
+    #: The question that the page answers, in a few words.
+    question: str = ""
+    #: The example that it opens on when the URL names no study.
+    example: str = "urban-tunnel"
+    #: The first that suits the study is the main figure, and its finding heads the page.
+    views: Sequence[View] = ()
+    #: Keys whose controls are always in sight. The others fold away under "More settings".
+    controls: Sequence[str] = ()
+    #: Puts the controls in a column beside the main figure: for many sliders.
+    controls_beside: bool = False
+    #: Small, simple figures for the summary, with findings worded for someone who is no chemist.
+    headlines: Sequence[View] = ()
+    #: More below the cards, given the visit and the query; the whole body on a page without views.
+    extra: Callable[[Visit, Mapping[str, str]], Component | None] | None = None

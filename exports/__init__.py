@@ -1,0 +1,1 @@
+"""Reports, workbooks, slide decks and pictures."""

@@ -1,0 +1,21 @@
+"""One thin module a page, each with a `PAGE`."""
+
+from __future__ import annotations
+
+import importlib
+import importlib.util
+from functools import cache
+
+from components.views import Page
+
+#: The modules, in the order of the navigation.
+_MODULES = (
+    "summary", "data", "diurnal", "factors", "fleet", "altitude", "profiles",
+    "sources", "reactivity", "ivoc", "inventory", "present",
+)  # fmt: skip
+
+
+@cache
+def all_pages() -> tuple[Page, ...]:
+    names = [f"{__name__}.{name}" for name in _MODULES]
+    return tuple(importlib.import_module(name).PAGE for name in names if importlib.util.find_spec(name))

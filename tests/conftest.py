@@ -1,0 +1,41 @@
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
+settings.load_profile("seeded")
+
+ROOT = Path(__file__).resolve().parents[1]
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """The folder of real data made by others, which is not part of the repository."""
+    folder = ROOT.parent / "shared"
+    if not (folder / "real").is_dir():
+        pytest.skip("needs the third-party data in ../shared")
+    return folder
+
+
+@pytest.fixture(autouse=True)
+def home(tmp_path_factory, monkeypatch):
+    """An empty ROADPLUME_HOME, so that no test touches a user's studies."""
+    folder = tmp_path_factory.mktemp("home")
+    monkeypatch.setenv("ROADPLUME_HOME", str(folder))
+    return folder
+
+
+@pytest.fixture
+def make_study(tmp_path_factory):
+    """Writes {file name: text or DataFrame} to a new folder, and loads it as a study."""
+    from analysis import load_study
+
+    def make(files):
+        folder = tmp_path_factory.mktemp("study")
+        for name, content in files.items():
+            text = content if isinstance(content, str) else content.to_csv(index=False)
+            (folder / name).write_text(text, encoding="utf-8")
+        return load_study(folder)
+
+    return make

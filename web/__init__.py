@@ -1,0 +1,1 @@
+"""The Flask side: the application, its guard and its routes."""

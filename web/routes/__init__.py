@@ -1,0 +1,1 @@
+"""Routes beside those of Dash. The `blueprint` of every module here is registered."""

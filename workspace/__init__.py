@@ -1,0 +1,1 @@
+"""Stored studies, cache, background jobs and access."""
