@@ -6,7 +6,7 @@ import importlib
 import importlib.util
 from functools import cache
 
-from components.views import Page
+from components.views import Page, View
 
 #: The modules, in the order of the navigation.
 _MODULES = (
@@ -19,3 +19,9 @@ _MODULES = (
 def all_pages() -> tuple[Page, ...]:
     names = [f"{__name__}.{name}" for name in _MODULES]
     return tuple(importlib.import_module(name).PAGE for name in names if importlib.util.find_spec(name))
+
+
+@cache
+def all_views() -> dict[str, tuple[View, Page]]:
+    """Every view and headline by its name, with its page."""
+    return {view.name: (view, page) for page in all_pages() for view in (*page.views, *page.headlines)}

@@ -9,6 +9,15 @@ _SUBSCRIPTS = str.maketrans("0123456789x", "₀₁₂₃₄₅₆₇₈₉ₓ")
 _SUPERSCRIPTS = str.maketrans("0123456789-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻")
 _FORMULA = re.compile(r"(?<![\w.])Δ?(?:NO[2x]|N2O5?|CO2|SO2|NH3|CH4|CS2|O3|H2[OS]|HNO3|PM(?:10|2\.5|1))(?!\w)")
 _UNITS = {"degC": "°C", "degF": "°F", "deg": "°", "1/cm3": "cm⁻³", "1/m3": "m⁻³", "1/s": "s⁻¹", "1/km": "km⁻¹"}
+_COLUMNS = {
+    "ci_low": "95 % low",
+    "ci_high": "95 % high",
+    "altitude_m": "altitude (m)",
+    "theta_deg": "θ (°)",
+    "n_species": "species in common",
+    "q_true": "Q(true)",
+    "q_robust": "Q(robust)",
+}
 
 
 def pretty(text: str) -> str:
@@ -65,3 +74,8 @@ def _fixed(value: float, decimals: int) -> str:
         mantissa = f"{rounded / 10**power:.{max(decimals + power, 0)}f}"
         return f"{mantissa} × 10{str(power).translate(_SUPERSCRIPTS)}".replace("-", "−")
     return f"{rounded:,.{max(decimals, 0)}f}".replace("-", "−")
+
+
+def column_title(name: str) -> str:
+    """A result table's column name as a header for people."""
+    return _COLUMNS.get(name) or pretty(name.replace("_", " "))

@@ -1,0 +1,198 @@
+/* Keeps the URL, the controls and the cards in step.
+ *
+ * The query is the page's whole state. When it changes, the main card is asked for first, and the
+ * others one after another once it is drawn, so that the figure in sight never waits for the rest.
+ */
+(() => {
+  const POLL_MS = 250;
+  const PATIENCE_MS = 20000;
+  const who = Math.random().toString(36).slice(2);
+  const fresh = () => ({ query: {}, page: {}, texts: {}, cards: {}, round: 0 });
+  let state = fresh();
+  let tickets = 0;
+
+  const setProps = (id, props) => window.dash_clientside.set_props(id, props);
+  const frames = () => [...document.querySelectorAll("[data-card]")];
+  const cardOf = (frame) => (state.cards[frame.dataset.card] ??= {});
+  const pause = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
+  const search = (query) => "?" + new URLSearchParams(query).toString().replace(/%3B/g, ";").replace(/%3A/g, ":");
+
+  async function until(test, ms = PATIENCE_MS) {
+    for (const end = Date.now() + ms; !test() && Date.now() < end; ) await pause(20);
+  }
+
+  const plotted = (frame) =>
+    [...frame.querySelectorAll(".dash-graph")].every(
+      (graph) => graph.querySelector(".main-svg") && !graph.querySelector(".dash-graph--pending"),
+    );
+
+  /* Ask the server for a card. Resolves when it answers. */
+  function ask(frame, action = "") {
+    const card = cardOf(frame);
+    clearTimeout(card.poll);
+    card.answer?.();
+    card.ticket = ++tickets;
+    frame.setAttribute("aria-busy", "true");
+    const data = {
+      card: frame.dataset.card,
+      query: state.query,
+      key: card.key,
+      main: frame.classList.contains("main"),
+      headline: frame.classList.contains("headline"),
+      table: Boolean(frame.querySelector(".table-fold[open]")),
+      ticket: card.ticket,
+      action,
+      who,
+    };
+    setProps({ card: frame.dataset.card, part: "request" }, { data });
+    return Promise.race([new Promise((resolve) => (card.answer = resolve)), pause(PATIENCE_MS)]);
+  }
+
+  function answered(status) {
+    const frame = frames().find((item) => item.dataset.card === status?.card);
+    if (frame && status.ticket === cardOf(frame).ticket) show(frame, status);
+  }
+
+  function show(frame, status) {
+    const card = cardOf(frame);
+    Object.assign(card, { key: status.key, error: status.error });
+    // One cause, such as a file that cannot be read, is told once and not on every card.
+    const earlier = frames().slice(0, frames().indexOf(frame));
+    frame.hidden = Boolean(status.absent || (status.error && earlier.some((f) => cardOf(f).error === status.error)));
+    frame.dataset.shows = status.shows;
+    frame.setAttribute("aria-busy", String(status.waiting));
+    if (status.waiting) card.poll = setTimeout(() => frame.isConnected && ask(frame), POLL_MS);
+    card.answer?.();
+    for (const heading of document.querySelectorAll(".cards > .section")) {
+      let next = heading.nextElementSibling;
+      while (next?.hidden && next.dataset.card) next = next.nextElementSibling;
+      heading.hidden = !next?.dataset.card;
+    }
+  }
+
+  /* Bring every card up to date with the query. A newer round ends this one. */
+  async function update({ main: withMain }) {
+    const mine = state;
+    const round = ++mine.round;
+    const current = () => state === mine && mine.round === round;
+    document.documentElement.dataset.settled = "false";
+    const main = document.querySelector("[data-card].main");
+    const others = () => frames().filter((frame) => frame !== main);
+    others().forEach((frame) => frame.setAttribute("aria-busy", "true"));
+    if (main) {
+      if (withMain) await ask(main);
+      else show(main, JSON.parse(main.dataset.status));
+      await pause(30);
+      await until(() => !current() || plotted(main));
+      await pause(withMain ? 120 : 30);
+    }
+    const rest = document.getElementById("rest");
+    if (current() && rest && !rest.querySelector(".rest-end")) {
+      setProps("rest-request", { data: { route: mine.page.route, query: mine.query, after: rest.dataset.after } });
+      await until(() => !current() || rest.childElementCount);
+    }
+    for (const frame of others()) {
+      if (!current()) return;
+      await ask(frame);
+    }
+    if (current()) document.documentElement.dataset.settled = "true";
+  }
+
+  function setKeys(changes) {
+    state.query = Object.fromEntries(Object.entries({ ...state.query, ...changes }).filter(([, text]) => text !== null));
+    history.replaceState(history.state, "", location.pathname + search(state.query));
+    update({ main: true });
+    setProps("query", { data: state.query });
+  }
+
+  /* The controls' values by key, written as `analysis/params.py` reads them. */
+  function controlTexts([controls, flags]) {
+    const escape = (item) => String(item).replace(/;/g, "%3B");
+    const texts = {};
+    for (const { id, value } of controls) {
+      const items = (texts[id.control] ??= []);
+      if (!id.item) items.push(Array.isArray(value) ? value.map(escape).join(";") : String(value ?? ""));
+      else if (String(value) !== id.neutral && value !== Number(id.neutral)) items.push(`${escape(id.item)}:${value}`);
+    }
+    for (const { id, value } of flags) texts[id.flag] = [String(Boolean(value))];
+    return Object.entries(texts).map(([key, items]) => [key, items.join(";")]);
+  }
+
+  /* Called when a page opens, when controls appear and when one changes. */
+  function changed(_values, _flags, page, query) {
+    const inputs = window.dash_clientside.callback_context.inputs_list;
+    enter(page, query);
+    const changes = {};
+    for (const [key, text] of controlTexts(inputs)) {
+      if (key in state.texts && state.texts[key] !== text) changes[key] = text;
+      state.texts[key] = text;
+    }
+    if (Object.keys(changes).length) setKeys(changes);
+    return window.dash_clientside.no_update;
+  }
+
+  /* Start on a page that the server has just laid out; nothing if it is the present one. */
+  function enter(page, query) {
+    if (!page || page.opened === state.page.opened) return;
+    state = { ...fresh(), page, query };
+    setTimeout(() => update({ main: false }));
+  }
+
+  function zoomed(layout) {
+    const entry = (pattern) => Object.entries(layout ?? {}).find(([key]) => pattern.test(key))?.[1];
+    const range = entry(/^xaxis\d*\.range$/) ?? [entry(/^xaxis\d*\.range\[0]/), entry(/^xaxis\d*\.range\[1]/)];
+    if (range[0]) setKeys({ window: range.map((time) => String(time).slice(0, 19).replace(" ", "T")).join(";") });
+    else if (entry(/^xaxis\d*\.autorange/) && state.query.window) setKeys({ window: null });
+  }
+
+  /* Open another page of the app without loading it anew. */
+  function go(address) {
+    history.pushState({}, "", address);
+    window.dispatchEvent(new CustomEvent("_dashprivate_pushstate"));
+  }
+
+  function toast(text) {
+    const note = document.querySelector(".toast") ?? document.body.appendChild(document.createElement("div"));
+    Object.assign(note, { className: "toast", role: "status", textContent: text, hidden: false });
+    clearTimeout(note.timer);
+    note.timer = setTimeout(() => (note.hidden = true), 4500);
+  }
+
+  function save(address, name = "") {
+    Object.assign(document.createElement("a"), { href: address, download: name }).click();
+  }
+
+  /* What a card's buttons do, by their data-action. Other scripts add theirs. */
+  const actions = {
+    cancel: (frame) => ask(frame, "cancel"),
+    retry: (frame) => ask(frame, "retry").then(() => update({ main: true })),
+    csv: (frame) => save(`${state.page.root}tables/${frame.dataset.card}.csv${search(state.query)}`),
+  };
+  document.addEventListener("click", (event) => {
+    const button = event.target.closest?.("[data-card] [data-action]");
+    if (button) actions[button.dataset.action]?.(button.closest("[data-card]"), button);
+  });
+  document.addEventListener(
+    "toggle",
+    ({ target }) => target.matches(".table-fold[open]") && ask(target.closest("[data-card]")),
+    true,
+  );
+
+  window.roadplume = { actions, go, toast, save, search, query: () => state.query, root: () => state.page.root };
+  window.dash_clientside ??= {};
+  window.dash_clientside.roadplume = {
+    changed,
+    zoomed,
+    answered,
+    refreshed: (value) => void (value != null && update({ main: true })),
+    picked: (study) => void (study && study !== state.query.study && go(location.pathname + search({ study }))),
+  };
+  window.dashAgGridFunctions = {
+    significant: (value) => {
+      if (value == null) return "";
+      const size = Math.abs(value);
+      if (size && (size < 1e-4 || size >= 1e9)) return value.toExponential(3);
+      return value.toLocaleString("en", size >= 1000 ? { maximumFractionDigits: 0 } : { maximumSignificantDigits: 4 });
+    },
+  };
+})();

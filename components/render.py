@@ -1,0 +1,126 @@
+"""A View drawn for a study and a query, ready for a page, a slide or a report. No Dash here."""
+
+from __future__ import annotations
+
+import hashlib
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import orjson
+import pandas as pd
+import plotly.graph_objects as go
+
+from analysis.params import Params
+from analysis.study import Study
+
+from .figures.labels import pretty
+from .figures.style import NEUTRAL
+from .views import Scene, View
+
+#: A `<` that opens none of the bare tags that our own figures use.
+_FOREIGN_TAG = re.compile(r"<(?!/?(?:b|i|br|sub|sup|extra)>)(?=/?[A-Za-z])")
+
+
+@dataclass(frozen=True)
+class Card:
+    """A drawn view. Its text is plain text; `figure` is Plotly's JSON."""
+
+    title: str
+    figure: dict[str, Any] | None
+    table: pd.DataFrame
+    caption: str
+    finding: str
+    certainty: str
+    warning: str
+    height: int
+    notes: Sequence[str]
+    #: The result's sentence for a paper's methods.
+    methods: str
+    #: Every parameter and option that was in force, as in a URL.
+    settings: dict[str, str]
+
+
+@dataclass(frozen=True)
+class Drawing:
+    """A view with its parameters resolved for one study."""
+
+    view: View
+    study: Study
+    params: Params
+    options: Params
+
+    @classmethod
+    def of(cls, view: View, study: Study, query: Mapping[str, str]) -> Drawing:
+        view.result.require(study)
+        params = view.result.params.from_query(query).resolve(study)
+        return cls(view, study, params, view.options.from_query(query).resolve(study))
+
+    @property
+    def key(self) -> str:
+        result_key = self.view.result.key(self.study, self.params)
+        text = f"{result_key} {self.study.fingerprint} {self.options.model_dump_json()}"
+        return f"card-{self.view.name}-{hashlib.sha256(text.encode()).hexdigest()[:40]}"
+
+    @property
+    def slow(self) -> bool:
+        return self.view.result.is_slow(self.study, self.params)
+
+    def cached(self) -> Card | None:
+        card = self.study.cache.get(self.key) if self.study.cache else None
+        return card if isinstance(card, Card) else None
+
+    def draw(self) -> Card | None:
+        """Compute and draw it here and now. None where the view does not apply to the study."""
+        output = self.view.result(self.study, self.params)
+        chart = self.view.draw(Scene(self.study, output, self.params, self.options))
+        if chart is None:
+            return None
+        simulated = self.study.settings.simulated
+        card = Card(
+            title=pretty(chart.title or self.view.title),
+            figure=None if chart.figure is None else figure_json(chart.figure, simulated),
+            table=chart.table.assign(data="simulated") if simulated and len(chart.table) else chart.table,
+            caption=pretty(("Simulated data. " if simulated and chart.figure is None else "") + chart.caption),
+            finding=pretty(chart.finding),
+            certainty=pretty(chart.certainty),
+            warning=pretty(chart.warning),
+            height=chart.height,
+            notes=[pretty(note) for note in output.notes],
+            methods=pretty(output.methods),
+            settings=self.params.to_text() | self.options.to_text(),
+        )
+        if self.study.cache:
+            self.study.cache.set(self.key, card)
+        return card
+
+
+def render(view: View, study: Study, query: Mapping[str, str]) -> Card | None:
+    """The card of a view, from the cache or computed at once, however slow. Raises InputError."""
+    drawing = Drawing.of(view, study, query)
+    return drawing.cached() or drawing.draw()
+
+
+def figure_json(figure: go.Figure, simulated: bool) -> dict[str, Any]:
+    """A figure as plain JSON, stamped if its data are simulated, with no link or style in its text."""
+    plain: dict[str, Any] = _defused(orjson.loads(figure.to_json(validate=False)))
+    if simulated:
+        plain["layout"]["title"] = {
+            "text": "Simulated data",
+            "font": {"size": 11, "color": NEUTRAL, "style": "italic"},
+            "x": 1,
+            "y": 0,
+            "xanchor": "right",
+            "yanchor": "bottom",
+            "pad": {"b": 3, "r": 3},
+        }
+    return plain
+
+
+def _defused(item: Any) -> Any:
+    if isinstance(item, dict):
+        return {key: value if key == "bdata" else _defused(value) for key, value in item.items()}
+    if isinstance(item, list):
+        return [_defused(value) for value in item]
+    return _FOREIGN_TAG.sub("&lt;", item) if isinstance(item, str) and "<" in item else item
