@@ -178,6 +178,16 @@
     true,
   );
 
+  const floating = () => document.querySelector(".top:not(.beside) .more-settings[open]");
+  document.addEventListener("pointerdown", ({ target }) => {
+    if (!target.closest?.(".more-settings, [data-portal]")) floating()?.removeAttribute("open");
+  });
+  document.addEventListener("keydown", ({ key }) => {
+    if (key !== "Escape" || !floating()) return;
+    floating().firstChild.focus();
+    floating().open = false;
+  });
+
   window.roadplume = { actions, go, toast, save, search, query: () => state.query, root: () => state.page.root };
   window.dash_clientside ??= {};
   window.dash_clientside.roadplume = {
