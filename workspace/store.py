@@ -1,18 +1,48 @@
-"""Stored studies: a folder each under `studies/`, apart from the cache."""
+"""Stored studies: a folder each under `studies/`, apart from the cache.
+
+Every change is made under the study's lock and replaces whole files; none is rewritten in place.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Callable
+import re
+import secrets
+import shutil
+import threading
+import time
+from collections import OrderedDict
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
 
+from filelock import FileLock, Timeout
+
 from analysis.errors import InputError
-from analysis.settings import SETTINGS_FILE, StudySettings, read_settings
+from analysis.settings import SETTINGS_FILE, StudySettings, parse_settings, read_settings
 from analysis.study import EXAMPLES_DIR, Study, example_names, load_study
 
+from . import journal, parsed
 from .cache import shared_cache
 from .config import home
+from .disk import explained_failures, flush, link_or_copy, visible_files, write_atomically
+
+#: What travels with a study's files when it is duplicated or downloaded. Shared links do not.
+CARRIED = (f"{journal.PRIVATE}/deck.json",)
+#: Ids are 96 random bits. A folder that an operator copied in is found too.
+_ID = re.compile(r"[A-Za-z0-9][A-Za-z0-9_-]{0,63}")
+_LOCK_WAIT_S = 60
+_ABANDONED_AFTER_S = 6 * 3600
+#: How many opened studies a process keeps, and how large their files may be together.
+_OPEN_STUDIES, _OPEN_BYTES = 24, 10**9
+
+_State = tuple[tuple[str, int, int, int], ...]
+_opened: OrderedDict[Path, tuple[_State, Study]] = OrderedDict()
+_opened_guard = threading.Lock()
+_loading: dict[Path, threading.Lock] = {}
+_held = threading.local()
+_deletion_listeners: list[Callable[[str], None]] = []
 
 
 @dataclass(frozen=True)
@@ -22,35 +52,233 @@ class Listing:
     example: bool
 
 
+def studies_folder() -> Path:
+    return home() / "studies"
+
+
 def list_examples() -> list[Listing]:
-    return [Listing(name, read_settings(EXAMPLES_DIR / name).name, True) for name in example_names()]
+    return [Listing(name, name_of(EXAMPLES_DIR / name), True) for name in example_names()]
 
 
 def list_studies() -> list[Listing]:
-    paths = sorted((home() / "studies").glob(f"*/{SETTINGS_FILE}"))
-    return [Listing(path.parent.name, read_settings(path.parent).name, False) for path in paths]
+    """The stored studies by name, those that cannot be opened included."""
+    folders = [path for path in studies_folder().glob("*") if _ID.fullmatch(path.name) and path.is_dir()]
+    listings = [Listing(folder.name, name_of(folder), False) for folder in folders]
+    return sorted(listings, key=lambda listing: (listing.name.casefold(), listing.ref))
+
+
+def name_of(folder: Path) -> str:
+    """The name of a study, even of one whose settings are damaged or of a newer format."""
+    try:
+        stat = (folder / SETTINGS_FILE).stat()
+        return _name(folder, stat.st_ino, stat.st_size, stat.st_mtime_ns)
+    except OSError:
+        return f"Study {folder.name[:12]}"
+
+
+@lru_cache(maxsize=2048)
+def _name(folder: Path, *_identity: int) -> str:
+    unnamed = f"Study {folder.name[:12]}"
+    try:
+        return read_settings(folder).name or unnamed
+    except InputError:
+        stated = re.search(r'^name *= *"(.+)"', (folder / SETTINGS_FILE).read_text("utf-8", "replace"), re.MULTILINE)
+        return f"{stated[1] if stated else unnamed} (cannot be opened)"
 
 
 def folder_of(ref: str) -> Path:
     """The folder of an example's name or a stored study's id."""
     if ref in example_names():
         return EXAMPLES_DIR / ref
-    if ref in {listing.ref for listing in list_studies()}:
-        return home() / "studies" / ref
-    raise InputError("there is no such study", "It may have been deleted. Choose another.")
+    if _ID.fullmatch(ref) and (studies_folder() / ref).is_dir():
+        return studies_folder() / ref
+    raise _no_such_study()
+
+
+def _no_such_study() -> InputError:
+    return InputError("there is no such study", "It may have been deleted. Choose another.")
+
+
+def private_folder(folder: Path) -> Path:
+    """Where a study keeps what is no data, such as its deck. It may not exist yet."""
+    return folder / journal.PRIVATE
+
+
+@contextmanager
+def locked(ref: str) -> Iterator[Path]:
+    """The folder of a stored study, whole and unchanged by other threads and processes. May be nested."""
+    folder = folder_of(ref)
+    if folder.parent == EXAMPLES_DIR:
+        raise InputError("an example cannot be changed", "Make your own copy of it on the Data page.")
+    held: set[Path] = vars(_held).setdefault("folders", set())
+    if folder in held:
+        yield folder
+        return
+    lock = FileLock(studies_folder() / ".locks" / ref, timeout=_LOCK_WAIT_S)
+    with explained_failures():
+        try:
+            lock.acquire()
+        except Timeout:
+            raise InputError("the study is busy with another change", "Try again in a moment.") from None
+    held.add(folder)
+    try:
+        journal.recover(folder_of(ref))  # It may have been deleted during the wait.
+        yield folder
+    finally:
+        held.remove(folder)
+        lock.release()
 
 
 def open_folder(folder: Path) -> Study:
     """The study in a folder, with the shared cache; read again only when the folder has changed."""
-    return _load(folder, tuple((path.name, path.stat().st_mtime_ns) for path in sorted(folder.iterdir())))
+    while True:
+        state = _settled_state(folder)
+        with _opened_guard:
+            if (study := _remembered(folder, state)) is not None:
+                return study
+            loading = _loading.setdefault(folder, threading.Lock())
+        with loading:  # Threads that come together parse the files once.
+            with _opened_guard:
+                if (study := _remembered(folder, state)) is not None:
+                    return study
+            try:
+                study = load_study(folder, cache=shared_cache(), reader=parsed.read_cached)
+            except (InputError, FileNotFoundError):
+                if _state(folder) == state:
+                    raise
+                continue
+            if _state(folder) == state:
+                _remember(folder, state, study)
+                return study
 
 
-@lru_cache(maxsize=8)
-def _load(folder: Path, _state: object) -> Study:
-    return load_study(folder, cache=shared_cache())
+def _state(folder: Path) -> _State | None:
+    """What tells one version of a folder from the next; None in the middle of a change."""
+    try:
+        stats = {name: path.stat() for name, path in visible_files(folder).items()}
+    except (FileNotFoundError, NotADirectoryError):
+        return None
+    state = tuple((name, stat.st_ino, stat.st_size, stat.st_mtime_ns) for name, stat in stats.items())
+    return None if journal.is_pending(folder) else state
+
+
+def _settled_state(folder: Path) -> _State:
+    while (state := _state(folder)) is None:
+        if not folder.is_dir() or folder.parent != studies_folder():
+            raise _no_such_study()
+        with locked(folder.name):  # Waits for a change under way, or finishes one that was cut short.
+            pass
+    return state
+
+
+def _remembered(folder: Path, state: _State) -> Study | None:
+    known, study = _opened.get(folder, (None, None))
+    if known != state:
+        return None
+    _opened.move_to_end(folder)
+    return study
+
+
+def _remember(folder: Path, state: _State, study: Study) -> None:
+    def size() -> int:
+        return sum(size for files, _ in _opened.values() for _, _, size, _ in files)
+
+    with _opened_guard:
+        _opened[folder] = (state, study)
+        _opened.move_to_end(folder)
+        while len(_opened) > _OPEN_STUDIES or (len(_opened) > 2 and size() > _OPEN_BYTES):
+            _opened.popitem(last=False)
 
 
 def update_settings(ref: str, change: Callable[[StudySettings], StudySettings]) -> None:
-    """Apply a change to a stored study's settings."""
-    folder = folder_of(ref)
-    (folder / SETTINGS_FILE).write_text(change(read_settings(folder)).to_toml(), encoding="utf-8")
+    """Apply a change to a stored study's settings, as they are at this moment."""
+    with locked(ref) as folder:
+        changed = parse_settings(change(read_settings(folder)).model_dump())
+        write_atomically(folder / SETTINGS_FILE, changed.to_toml())
+
+
+def new_scratch() -> Path:
+    """An empty folder on the studies' own disk, from which files move into a study by renaming."""
+    root = studies_folder() / ".scratch"
+    for path in root.glob("*"):
+        with suppress(OSError):
+            if time.time() - path.stat().st_mtime > _ABANDONED_AFTER_S:
+                shutil.rmtree(path)
+    folder = root / secrets.token_hex(12)
+    with explained_failures():
+        folder.mkdir(parents=True)
+    return folder
+
+
+@contextmanager
+def creating() -> Iterator[Path]:
+    """A folder to fill, named by a new id. It becomes a study when the block ends without an error."""
+    folder = new_scratch()
+    try:
+        with explained_failures():
+            yield folder
+            folder.rename(studies_folder() / folder.name)
+        flush(studies_folder())
+    finally:
+        shutil.rmtree(folder, ignore_errors=True)
+
+
+def unused_name(name: str) -> str:
+    """`name`, numbered if a stored study already has it."""
+    taken = {listing.name for listing in list_studies()}
+    numbered = (name, *(f"{name} {number}" for number in range(2, len(taken) + 2)))
+    return next(candidate for candidate in numbered if candidate not in taken)
+
+
+def create(name: str = "New study") -> str:
+    """Store an empty study, and return its id."""
+    with creating() as folder:
+        write_atomically(folder / SETTINGS_FILE, StudySettings(name=unused_name(name)).to_toml())
+    return folder.name
+
+
+@contextmanager
+def contents(ref: str) -> Iterator[dict[str, Path]]:
+    """All that a copy of a study or an example holds, by name; unchanged for as long as the block lasts."""
+
+    def listed(folder: Path) -> dict[str, Path]:
+        return visible_files(folder) | {name: folder / name for name in CARRIED if (folder / name).is_file()}
+
+    if ref in example_names():
+        yield listed(folder_of(ref))
+    else:
+        with locked(ref) as folder:
+            yield listed(folder)
+
+
+def duplicate(ref: str) -> str:
+    """Store a copy of a study or an example, and return its id."""
+    with contents(ref) as files, creating() as folder:
+        settings = read_settings(folder_of(ref))
+        for name, path in files.items():
+            if path.is_relative_to(EXAMPLES_DIR):
+                write_atomically(folder / name, path.read_bytes())
+            else:
+                link_or_copy(path, folder / name)
+        name = unused_name(f"{name_of(folder_of(ref))} (copy)")
+        write_atomically(folder / SETTINGS_FILE, settings.model_copy(update={"name": name}).to_toml())
+    return folder.name
+
+
+def on_delete(listener: Callable[[str], None]) -> Callable[[str], None]:
+    """Have `listener` called with a study's id just before it is deleted, under its lock."""
+    _deletion_listeners.append(listener)
+    return listener
+
+
+def delete(ref: str) -> None:
+    """Delete a stored study for good. It needs no free space."""
+    with locked(ref) as folder, explained_failures():
+        for listener in _deletion_listeners:
+            listener(ref)
+        parsed.forget(visible_files(folder).values())
+        folder.rename(folder.with_name(f".deleted-{ref}"))
+    for remains in studies_folder().glob(".deleted-*"):
+        shutil.rmtree(remains, ignore_errors=True)
+    with _opened_guard:
+        _opened.pop(folder, None)
