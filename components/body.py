@@ -106,7 +106,7 @@ def _fill(view: View, page: Page, request: dict[str, Any]) -> tuple[Any, Any, di
 def install(app: Dash, pages: Sequence[Page]) -> None:
     """Register the callbacks. `assets/app.js` decides when each card is asked for."""
     routes = {page.route: page for page in pages}
-    views = {view.name: (view, page) for page in pages for view in (*page.views, *page.headlines)}
+    views = {view.name: (view, page) for page in pages for view in page.every_view}
 
     @app.callback(Output("rest", "children"), Input("rest-request", "data"), prevent_initial_call=True)
     @access.public

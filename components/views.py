@@ -102,5 +102,11 @@ class Page:
     controls_beside: bool = False
     #: Small, simple figures for the summary, with findings worded for someone who is no chemist.
     headlines: Sequence[View] = ()
+    #: Views that `extra` places itself, with `cards.frame`.
+    cards: Sequence[View] = ()
     #: More below the cards, given the visit and the query; the whole body on a page without views.
     extra: Callable[[Visit, Mapping[str, str]], Component | None] | None = None
+
+    @property
+    def every_view(self) -> tuple[View, ...]:
+        return (*self.views, *self.headlines, *self.cards)

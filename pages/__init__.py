@@ -24,4 +24,4 @@ def all_pages() -> tuple[Page, ...]:
 @cache
 def all_views() -> dict[str, tuple[View, Page]]:
     """Every view and headline by its name, with its page."""
-    return {view.name: (view, page) for page in all_pages() for view in (*page.views, *page.headlines)}
+    return {view.name: (view, page) for page in all_pages() for view in page.every_view}

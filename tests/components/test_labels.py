@@ -1,0 +1,51 @@
+import math
+
+import plotly.graph_objects as go
+import pytest
+
+from components.figures.labels import interval, label, number, pretty
+from components.figures.style import colours
+from components.glossary import explained
+from components.render import figure_json
+
+
+@pytest.mark.parametrize(
+    ("values", "text"),
+    [
+        ((16.634, 15.12, 18.149), "16.6 (95 % interval 15.1 to 18.1)"),
+        ((272.39, -109.9, 654.7), "270 (95 % interval −110 to 650)"),
+        ((0.24351, 0.2312, 0.2558), "0.244 (95 % interval 0.231 to 0.256)"),
+        ((0.3, -0.004, 2.2), "0.3 (95 % interval 0.0 to 2.2)"),
+        ((16.884, math.nan, math.nan), "16.9"),
+    ],
+)
+def test_digits_follow_the_interval(values, text):
+    assert interval(*values) == text
+
+
+@pytest.mark.parametrize(("value", "text"), [(9.996, "10.0"), (1137.9, "1,140"), (5.709e10, "5.71 × 10¹⁰"), (0, "0")])
+def test_significant_digits(value, text):
+    assert number(value) == text
+
+
+def test_formulae_get_subscripts_and_other_names_do_not():
+    assert pretty("NO2, PM2.5 and B12 in ug/m3 at site S3") == "NO₂, PM₂.₅ and B12 in µg/m³ at site S3"
+
+
+def test_names_never_become_markup():
+    assert label("<b>x</b> & y") == "&lt;b&gt;x&lt;/b&gt; &amp; y"
+    figure = go.Figure(go.Bar(x=['<a href="x">y</a>'], hovertemplate="a<br>b<extra></extra>"))
+    trace = figure_json(figure, simulated=False)["data"][0]
+    assert (trace["x"], trace["hovertemplate"]) == (['&lt;a href="x">y&lt;/a>'], "a<br>b<extra></extra>")
+
+
+def test_a_class_keeps_its_colour_among_others():
+    alone, among = colours(["diesel"]), colours(["taxi", "petrol car", "diesel", "diesel bus"])
+    assert among["diesel"] == alone["diesel"]
+    assert len(set(among.values())) == 4
+
+
+def test_each_term_is_explained_once_and_the_text_is_kept():
+    parts = explained("CO₂ and CO, then CO again")
+    assert [part.children for part in parts if not isinstance(part, str)] == ["CO₂", "CO"]
+    assert "".join(part if isinstance(part, str) else part.children for part in parts) == "CO₂ and CO, then CO again"
