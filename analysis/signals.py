@@ -1,0 +1,218 @@
+"""One variable's readings in time: what each covers, which are excluded, and their means over spans."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from .errors import InputError, Question
+from .spans import DAY, MINUTE, Floats, Mask, Spans, implied_ends, nanoseconds, usual_step
+from .study import Study
+from .table import Table
+from .units import SCALES
+
+
+class Means(NamedTuple):
+    """For each span: the time-weighted mean, the share of it that has readings, and the share of those detected."""
+
+    value: Floats
+    capture: Floats
+    detected: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Signal:
+    """The valid readings of one variable. Each holds for its span, and no two spans overlap."""
+
+    name: str
+    #: Empty where the file states none.
+    unit: str
+    spans: Spans
+    values: Floats
+    #: False where the value stands in for one below the detection limit.
+    detected: Mask
+    #: The usual length of one reading [ns] in each of its files.
+    steps: tuple[int, ...]
+    files: tuple[str, ...]
+    #: Whether the rows state their own ends, as canisters do.
+    has_ends: bool = False
+    #: Mass concentrations refer to this temperature at 101.325 kPa; None is site conditions.
+    reference_c: float | None = None
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    @property
+    def step(self) -> int:
+        return max(self.steps)
+
+    def keep(self, rows: Mask) -> Signal:
+        if rows.all():
+            return self
+        return replace(self, spans=self.spans[rows], values=self.values[rows], detected=self.detected[rows])
+
+    def to_series(self) -> pd.Series:
+        """The values by the local time of their starts."""
+        return pd.Series(self.values, self.spans.index, name=self.name)
+
+    def over(self, spans: Spans) -> Means:
+        """Means over `spans`. A reading that lies partly in a span counts for the time that it does."""
+        own = self.spans
+        if len(own) == len(spans) and np.array_equal(own.start, spans.start) and np.array_equal(own.end, spans.end):
+            return Means(self.values, np.ones(len(own)), self.detected.astype(float))
+        if not len(own) or not len(spans):
+            return Means(np.full(len(spans), np.nan), np.zeros(len(spans)), np.full(len(spans), np.nan))
+        first = np.searchsorted(own.end, spans.start, "right")
+        stop = np.searchsorted(own.start, spans.end, "left")
+        head, tail = np.minimum(first, len(own) - 1), np.maximum(stop - 1, 0)
+        before, after = np.maximum(spans.start - own.start[head], 0), np.maximum(own.end[tail] - spans.end, 0)
+        bounds = np.column_stack([first, stop]).ravel()
+
+        def integral(values: Floats) -> Floats:
+            whole = np.add.reduceat(np.append(values * own.length, 0.0), bounds)[::2]
+            return np.where(stop > first, whole - values[head] * before - values[tail] * after, 0.0)
+
+        covered = integral(np.ones(len(own)))
+        time = np.where(covered > 0, covered, np.nan)
+        detected = covered / time if self.detected.all() else integral(self.detected.astype(float)) / time
+        return Means(integral(self.values) / time, covered / spans.length, detected)
+
+    def ask_unit(self, choices: Sequence[str] = ()) -> Question:
+        """The question to raise where a calculation needs the unit that the file does not state."""
+        choices = choices or ("ppbv", "ppmv", "ug/m3", "mg/m3", *SCALES["carbon mixing ratio"], "1/cm3")
+        return Question(
+            "the column states no unit",
+            f'Head it "{self.name} ({choices[0]})" with its true unit, or set the unit in the settings of the file.',
+            key=f"units.{self.name}",
+            choices=choices,
+            file=self.files[0],
+            place=f"column {self.name}",
+        )
+
+
+def excluded(study: Study, role: str, spans: Spans) -> Mask:
+    """Which spans touch a period, or hours of the day, that the study excludes for this role."""
+    out = np.zeros(len(spans), bool)
+    for exclusion in study.settings.exclusions:
+        if exclusion.roles and role not in exclusion.roles:
+            continue
+        if minutes := exclusion.daily_minutes():
+            length = (minutes[1] - minutes[0]) * MINUTE % DAY or DAY * (minutes[1] > minutes[0])
+            since_start = (spans.clock - minutes[0] * MINUTE) % DAY
+            out |= (length > 0) & ((since_start < length) | (since_start + spans.length > DAY))
+        elif exclusion.start and exclusion.end:
+            start, end = (_local(pd.Timestamp(time), spans.timezone) for time in (exclusion.start, exclusion.end))
+            out |= (spans.start < end) & (spans.end > start)
+    return out
+
+
+def _local(time: pd.Timestamp, timezone: str) -> int:
+    aware = time if time.tzinfo else time.tz_localize(timezone, ambiguous=True, nonexistent="shift_forward")
+    return int(aware.as_unit("ns").value)
+
+
+def row_spans(table: Table, timezone: str, default_step: int) -> tuple[Spans, int]:
+    """The period of each row of a table that has times, and their usual length [ns]."""
+    start = nanoseconds(table.data["time"])
+    step = usual_step(start, default_step)
+    end = implied_ends(start, step)
+    if "end" in table.data and table.data["end"].notna().any():
+        stated = table.data["end"].notna().to_numpy()
+        own = nanoseconds(table.data["end"])
+        for row in np.flatnonzero(stated & (own <= start))[:1]:
+            place = f"the sample of {table.data['time'].iloc[row]:%Y-%m-%d %H:%M}"
+            raise InputError("its end is not after its start", "Correct either time.", file=table.file, place=place)
+        step = int(np.median(own[stated] - start[stated]))
+        end = np.where(stated, own, start + step)
+        end[:-1] = np.minimum(end[:-1], start[1:])
+    return Spans(start, end, timezone), step
+
+
+def file_signals(study: Study, role: str) -> dict[str, list[Signal]]:
+    """Each numeric column of a time role, a signal for each file that has it, without excluded readings."""
+
+    def read() -> dict[str, list[Signal]]:
+        found: dict[str, list[Signal]] = {}
+        for table in study.tables(role):
+            for signal in _table_signals(study, role, table):
+                found.setdefault(signal.name, []).append(signal)
+        return found
+
+    return study.memo(("file signals", role), read)
+
+
+def _table_signals(study: Study, role: str, table: Table) -> list[Signal]:
+    if "time" not in table.data or not isinstance(table.data["time"].dtype, pd.DatetimeTZDtype):
+        remedy = f"Add a column `time`: the rows of the {role} role are times."
+        raise InputError("no column of times was found", remedy, file=table.file)
+    if table.data.empty:
+        return []
+    default_step = pd.Timedelta(study.settings.tunnel.interval).value
+    spans, step = row_spans(table, study.timezone, default_step)
+    allowed = ~excluded(study, role, spans)
+    has_ends = "end" in table.data
+    signals = []
+    for name in table.data.select_dtypes(["number", "bool"]):
+        values = table.data[name].to_numpy(float)
+        valid = np.isfinite(values)
+        if not valid.any():
+            continue
+        below = table.below_limit[name].to_numpy(bool) if name in table.below_limit else np.zeros(len(values), bool)
+        unit = table.units.get(name, "")
+        reference = table.reference_c if unit in SCALES["mass concentration"] else None
+        signal = Signal(name, unit, spans, values, ~below, (step,), (table.file,), has_ends, reference)
+        if not has_ends and role != "traffic" and 2 * valid.sum() <= len(valid) + 1:
+            signals.append(_at_own_step(study, role, signal.keep(valid)))
+        else:
+            signals.append(signal.keep(valid & allowed))
+    return signals
+
+
+def _at_own_step(study: Study, role: str, signal: Signal) -> Signal:
+    """A sparse column of a faster file, such as 5-minute NOx among 1-second rows, with its own step."""
+    start = signal.spans.start
+    step = usual_step(start, signal.step)
+    regular = len(start) > 3 and np.mean(np.abs(np.diff(start) - step) < 0.1 * step) >= 0.75
+    if regular and 1.5 * signal.step < step < DAY:
+        signal = replace(signal, spans=Spans(start, implied_ends(start, step), study.timezone), steps=(step,))
+    return signal.keep(~excluded(study, role, signal.spans))
+
+
+def merge(parts: Sequence[Signal]) -> tuple[Signal, float]:
+    """Signals in one unit as one, and the share of the readings dropped that disagreed, of the smallest part.
+
+    Where they overlap, the shorter step is kept, then the earlier file; the others fill its gaps.
+    """
+    ordered = sorted(parts, key=lambda part: part.step)
+    merged, conflict = ordered[0], 0.0
+    for part in ordered[1:]:
+        covered = part.spans.overlap(merged.spans)
+        free = covered < part.spans.length / 2
+        if not free.all():
+            differs = ~np.isclose(merged.over(part.spans[~free]).value, part.values[~free], rtol=1e-6)
+            shortest = min(part.spans.length.sum(), merged.spans.length.sum())
+            conflict = max(conflict, covered[~free][differs].sum() / shortest)
+        if free.any():
+            merged = _interleave(merged, part.keep(free))
+    return merged, float(conflict)
+
+
+def _interleave(first: Signal, second: Signal) -> Signal:
+    start = np.concatenate([first.spans.start, second.spans.start])
+    order = np.argsort(start, kind="stable")
+    start, end = start[order], np.concatenate([first.spans.end, second.spans.end])[order]
+    end[:-1] = np.minimum(end[:-1], start[1:])
+    both = replace(
+        first,
+        spans=Spans(start, end, first.spans.timezone),
+        values=np.concatenate([first.values, second.values])[order],
+        detected=np.concatenate([first.detected, second.detected])[order],
+        steps=first.steps + second.steps,
+        files=tuple(dict.fromkeys(first.files + second.files)),
+        has_ends=first.has_ends and second.has_ends,
+    )
+    return both.keep(end > start)

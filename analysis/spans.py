@@ -1,0 +1,140 @@
+"""Spans of time: the periods that readings cover, and the intervals that they are averaged over."""
+
+from __future__ import annotations
+
+import hashlib
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+Times = NDArray[np.int64]
+Mask = NDArray[np.bool_]
+Floats = NDArray[np.float64]
+
+SECOND = 10**9
+MINUTE = 60 * SECOND
+HOUR = 60 * MINUTE
+DAY = 24 * HOUR
+#: A stamp this many steps after the last one is late, not the end of a gap.
+_LATE = 1.5
+#: So many equal distances in a row are a change of step, not a row of gaps.
+_NEW_STEP_RUN = 8
+
+
+@dataclass(frozen=True, eq=False)
+class Spans:
+    """Periods [start, end) in nanoseconds since 1970 UTC, in the order of their starts."""
+
+    start: Times
+    end: Times
+    timezone: str
+
+    def __len__(self) -> int:
+        return len(self.start)
+
+    def __getitem__(self, rows: Mask | NDArray[np.intp] | slice) -> Spans:
+        return Spans(self.start[rows], self.end[rows], self.timezone)
+
+    @cached_property
+    def key(self) -> str:
+        """The same for equal spans."""
+        return hashlib.sha1(self.start.tobytes() + self.end.tobytes(), usedforsecurity=False).hexdigest()
+
+    @cached_property
+    def length(self) -> Times:
+        return self.end - self.start
+
+    @cached_property
+    def index(self) -> pd.DatetimeIndex:
+        """The starts in local time."""
+        return local_times(self.start, self.timezone).rename("time")
+
+    @cached_property
+    def clock(self) -> Times:
+        """What the local clock shows at each start, in nanoseconds since its own 1970."""
+        return nanoseconds(self.index.tz_localize(None))
+
+    def joined(self) -> Spans:
+        """The same time, with spans that touch or overlap made one."""
+        if not len(self):
+            return self
+        reach = np.maximum.accumulate(self.end)
+        breaks = self.start[1:] > reach[:-1]
+        return Spans(self.start[np.r_[True, breaks]], reach[np.r_[breaks, True]], self.timezone)
+
+    def gaps(self) -> Spans:
+        """The time between the first start and the last end that no span covers."""
+        joined = self.joined()
+        return Spans(joined.end[:-1], joined.start[1:], self.timezone)
+
+    def overlap(self, other: Spans) -> Times:
+        """How long `other` covers each of these spans [ns]."""
+        cover = other.joined()
+        if not len(cover):
+            return np.zeros(len(self), np.int64)
+        before = np.r_[0, np.cumsum(cover.length)]
+
+        def covered_until(times: Times) -> Times:
+            last = np.maximum(np.searchsorted(cover.start, times, "right") - 1, 0)
+            return before[last] + np.clip(times - cover.start[last], 0, cover.length[last])
+
+        return covered_until(self.end) - covered_until(self.start)
+
+
+def nanoseconds(times: pd.Series | pd.DatetimeIndex) -> Times:
+    return pd.DatetimeIndex(times).as_unit("ns").asi8
+
+
+def local_times(times: Times, timezone: str) -> pd.DatetimeIndex:
+    return pd.DatetimeIndex(times.view("M8[ns]"), tz="UTC").tz_convert(timezone)
+
+
+def describe_length(length: float) -> str:
+    """A length of time [ns] as `15 min` or `1 h`."""
+    for unit, size in (("d", DAY), ("h", HOUR), ("min", MINUTE)):
+        if length >= size and (length % size == 0 or length >= 10 * size or unit == "min"):
+            return f"{length / size:.3g} {unit}"
+    return f"{length / SECOND:.3g} s"
+
+
+def usual_step(starts: Times, default: int) -> int:
+    """The distance between stamps where no row is missing: the shortest that is common."""
+    distances = np.diff(starts)
+    distances = distances[distances > 0]
+    if not len(distances):
+        return default
+    short = np.quantile(distances, 0.25, method="lower")
+    return int(np.quantile(distances[distances <= _LATE * short], 0.5, method="lower"))
+
+
+def implied_ends(starts: Times, step: int) -> Times:
+    """Where each period ends: at the next stamp, or after one step if a gap follows."""
+    distances = np.diff(starts)
+    lengths = np.append(distances, step)
+    gap = distances > _LATE * step
+    if len(distances) and (gap.any() or distances[-1] != step):
+        changes = np.flatnonzero(np.r_[True, np.abs(np.diff(distances)) > 0.1 * distances[1:], True])
+        steady = np.repeat(np.diff(changes) >= _NEW_STEP_RUN, np.diff(changes))
+        after_steady = np.r_[False, steady]
+        last = np.append(gap & ~steady, True)
+        lengths[last] = np.where(after_steady, np.r_[step, distances], step)[last]
+        lengths[:-1] = np.minimum(lengths[:-1], distances)
+    return starts + lengths
+
+
+def clock_grid(first: int, last: int, interval: int, timezone: str) -> Spans:
+    """Intervals on the local clock that cover `first` to `last`. The hour that repeats in autumn comes twice."""
+    low, high = local_times(np.array([first, last]), timezone).tz_localize(None)
+    margin = pd.Timedelta(interval + DAY)
+    clock = pd.date_range(low.normalize(), high + margin, freq=pd.Timedelta(interval))
+    folds = (True, False) if interval <= HOUR else (True,)
+    stamps = [
+        nanoseconds(clock.tz_localize(timezone, ambiguous=np.full(len(clock), fold), nonexistent="shift_forward"))
+        for fold in folds
+    ]
+    edges = np.unique(np.concatenate(stamps))
+    grid = Spans(edges[:-1], edges[1:], timezone)
+    return grid[(grid.end > first) & (grid.start < last)]

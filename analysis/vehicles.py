@@ -1,0 +1,40 @@
+"""What the name of a vehicle class says about it."""
+
+from __future__ import annotations
+
+import re
+
+#: The first pattern that a name matches gives its fuel. A hybrid burns fuel, so it comes before electric.
+_FUELS = (
+    ("unknown", r"\b(non|not|excluding|without) ?(electric|b?evs?|diesel|dvs?)\b|非电动|非柴油"),
+    ("diesel", r"diesel|\b(dv|[hml]dd[vtb])s?\b|柴油"),
+    ("hybrid", r"hybri|\b([pmf]?hev|e?reev|erev)s?\b|plug ?in|range exten|(gasoline|petrol) electric|混合动力|混动"),
+    ("electric", r"electri|elektr|électri|eléctri|\b(b|fc|z)?evs?\b|battery|fuel cell|\be (bike|bus|car|van|scooter|truck)|电动|纯电"),
+    ("no engine", r"\b(bi|pedal )cycles?\b|\bcyclists?\b|pedestrian|自行车"),
+    ("gas", r"\b(lpg|cng|lng|ng)v?s?\b|natural gas|liquefied|天然气|液化"),
+    ("gasoline", r"gasoline|petrol|benzin|\b(gv|[hml]dg[vtb])s?\b|汽油"),
+)  # fmt: skip
+_TOTAL = re.compile(
+    r"((grand )?total|sum|all)( (of )?(all )?(motor )?(vehicles?|veh|classes|traffic|count|flow|volume))*"
+    r"|((vehicles?|traffic) )?(total|count|flow|volume)|vehicles?|traffic|合计|总计|总数|总车流量|车流量"
+)
+
+
+def _words(name: str) -> str:
+    return re.sub(r"[\W_]+", " ", name.casefold()).strip()
+
+
+def fuel_of(name: str) -> str:
+    """diesel, gasoline, gas (LPG or natural gas), hybrid, electric, "no engine" or unknown."""
+    words = _words(name)
+    return next((fuel for fuel, pattern in _FUELS if re.search(pattern, words)), "unknown")
+
+
+def has_exhaust(name: str) -> bool:
+    """False for electric vehicles and bicycles. Hybrids have exhaust, and so has a class of unknown fuel."""
+    return fuel_of(name) not in ("electric", "no engine")
+
+
+def is_all_vehicles(name: str) -> bool:
+    """Whether a traffic column is the total of the classes, and so no class itself."""
+    return _TOTAL.fullmatch(_words(name)) is not None
