@@ -190,37 +190,49 @@ def _remember(folder: Path, state: _State, study: Study) -> None:
             _opened.popitem(last=False)
 
 
-def update_settings(ref: str, change: Callable[[StudySettings], StudySettings]) -> None:
-    """Apply a change to a stored study's settings, as they are at this moment."""
+def update_settings(ref: str, change: Callable[[StudySettings], StudySettings]) -> StudySettings:
+    """Apply a change to a stored study's settings as they are at this moment, and return the new ones."""
     with locked(ref) as folder:
         changed = parse_settings(change(read_settings(folder)).model_dump())
         write_atomically(folder / SETTINGS_FILE, changed.to_toml())
+    return changed
+
+
+def scratch_folder() -> Path:
+    """Holds work under way. It is on the studies' own disk, so that files move into a study by renaming."""
+    return studies_folder() / ".scratch"
 
 
 def new_scratch() -> Path:
-    """An empty folder on the studies' own disk, from which files move into a study by renaming."""
-    root = studies_folder() / ".scratch"
-    for path in root.glob("*"):
+    """An empty folder with an unguessable name. What a dead server or a closed browser left is cleared here."""
+    for path in scratch_folder().glob("*"):
         with suppress(OSError):
             if time.time() - path.stat().st_mtime > _ABANDONED_AFTER_S:
                 shutil.rmtree(path)
-    folder = root / secrets.token_hex(12)
+    folder = scratch_folder() / secrets.token_hex(12)
     with explained_failures():
         folder.mkdir(parents=True)
     return folder
 
 
 @contextmanager
-def creating() -> Iterator[Path]:
-    """A folder to fill, named by a new id. It becomes a study when the block ends without an error."""
+def scratch() -> Iterator[Path]:
+    """An empty folder that lasts as long as the block."""
     folder = new_scratch()
     try:
         with explained_failures():
             yield folder
-            folder.rename(studies_folder() / folder.name)
-        flush(studies_folder())
     finally:
         shutil.rmtree(folder, ignore_errors=True)
+
+
+@contextmanager
+def creating() -> Iterator[Path]:
+    """A folder to fill, named by a new id. It becomes a study when the block ends without an error."""
+    with scratch() as folder:
+        yield folder
+        folder.rename(studies_folder() / folder.name)
+    flush(studies_folder())
 
 
 def unused_name(name: str) -> str:
