@@ -17,6 +17,7 @@ from analysis.params import Params
 from analysis.study import Study
 
 if TYPE_CHECKING:
+    from dash import Dash
     from dash.development.base_component import Component
 
     from workspace.access import Visit
@@ -104,6 +105,8 @@ class Page:
     headlines: Sequence[View] = ()
     #: Views that `extra` places itself, with `cards.frame`.
     cards: Sequence[View] = ()
+    #: Registers the callbacks that `extra` needs.
+    callbacks: Callable[[Dash], None] | None = None
     #: More below the cards, given the visit and the query; the whole body on a page without views.
     extra: Callable[[Visit, Mapping[str, str]], Component | None] | None = None
 

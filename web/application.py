@@ -59,6 +59,9 @@ def create_app() -> Dash:
     dash.register_page("not_found_404", path="/404", title="RoadPlume", layout=_not_found())
     app.layout = dmc.MantineProvider(dash.page_container, theme=_THEME, forceColorScheme="light")
     body.install(app, all_pages())
+    for page in all_pages():
+        if page.callbacks:
+            page.callbacks(app)
 
     server = app.server
     server.add_url_rule("/healthz", "healthz", _health)

@@ -17,7 +17,7 @@ from playwright.sync_api import expect, sync_playwright
 ROOT = Path(__file__).resolve().parents[2]
 QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
 SETTLED = """() => document.documentElement.dataset.settled === "true"
-    && !document.querySelector("[data-card][aria-busy=true], .dash-graph--pending, [data-dash-is-loading=true]")
+    && !document.querySelector("[aria-busy=true]:not([hidden]), .dash-graph--pending, [data-dash-is-loading=true]")
     && [...document.querySelectorAll(".dash-graph")].every((graph) => graph.querySelector(".main-svg"))"""
 expect.set_options(timeout=30_000)
 
