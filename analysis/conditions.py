@@ -19,6 +19,12 @@ _COLUMNS = {
     "temperature": ("degC", ("degC", "K", "degF"), -60.0, 70.0),
     "pressure": ("kPa", tuple(SCALES["pressure"]), 30.0, 115.0),
 }
+#: Where a station's conditions are looked for: the mean of the first roles that have them.
+_SOURCES: dict[str, list[tuple[str, ...]]] = {
+    "outlet": [("air",), ("inlet", "outlet")],
+    "roadside": [("roadside",), ("background",)],
+    "background": [("background",), ("roadside",)],
+}
 
 
 @dataclass(frozen=True)
@@ -77,14 +83,9 @@ def conditions(study: Study, role: str, spans: Spans) -> Conditions:
 
 
 def _column(study: Study, role: str, name: str, spans: Spans) -> tuple[Floats, list[str]]:
-    preferred = {
-        "outlet": [("air",), ("inlet", "outlet")],
-        "roadside": [("roadside",), ("background",)],
-        "background": [("background",), ("roadside",)],
-    }.get(role, [(role,)])
     values = np.full(len(spans), np.nan)
     used: list[Signal] = []
-    for roles in preferred:
+    for roles in _SOURCES.get(role, [(role,)]):
         found = [signal for each in roles if (signal := _measured(study, each, name))]
         if found and np.isnan(values).any():
             means = np.array([signal.over(spans).value for signal in found])

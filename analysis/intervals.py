@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import stdtrit
 
-from .spans import DAY, Floats, Spans
+from .spans import DAY, HOUR, Floats, Spans
 
 Labels = NDArray[np.int64]
 #: The variance of each row's combination of the coefficients, and its degrees of freedom.
@@ -54,10 +54,29 @@ def series_mean(values: Floats, spans: Spans) -> Estimate:
         return independent_mean(values)
     mean, ones = float(values.mean()), np.ones((len(values), 1))
     blocks = time_blocks(spans.clock[valid])
-    spread = None if blocks is None else cluster_spread(ones, values - mean, blocks)
-    spread = spread or serial_spread(ones, values, spans.start[valid], ones.T / len(values))
-    half = float(half_width(*spread(np.ones((1, 1))))[0])
+    if blocks is not None and (by_block := cluster_spread(ones, values - mean, blocks)):
+        variance, df = by_block(ones[:1])
+        variance = variance * _carry_over(values, spans.clock[valid], blocks)
+    else:
+        variance, df = serial_spread(ones, values, spans.start[valid], ones.T / len(values))(ones[:1])
+    half = float(half_width(variance, df)[0])
     return Estimate(mean, mean - half, mean + half)
+
+
+def _carry_over(values: Floats, clock: Labels, blocks: Labels) -> float:
+    """How much the variance of a mean grows because the noise of one day runs on into the next.
+
+    The noise about the mean daily cycle is taken as first-order autoregressive, which gives the
+    correlation of neighbouring blocks' sums, and from it the shortfall of their scatter.
+    """
+    hours = clock // HOUR % 24
+    cycle = np.bincount(hours, values, 24) / np.maximum(np.bincount(hours, minlength=24), 1)
+    rho = lag_one(values - cycle[hours], clock)
+    count = np.count_nonzero(np.diff(blocks)) + 1
+    rows = len(values) / count
+    across = rho * (1 - rho**rows) ** 2
+    neighbours = min(across / (rows * (1 - rho**2) - 2 * rho * (1 - rho**rows)), 0.3)
+    return float((1 + 2 * neighbours * (count - 1) / count) / (1 - 2 * neighbours / count))
 
 
 def series_ratio(top: Floats, bottom: Floats, spans: Spans) -> Estimate:
@@ -116,6 +135,15 @@ def cluster_spread(design: Floats, residuals: Floats, clusters: Labels) -> Sprea
         return variance, np.divide((own - common).sum(axis=0) ** 2, squares, np.ones(len(squares)), where=squares > 0)
 
     return spread
+
+
+def lag_one(residuals: Floats, times: Labels) -> float:
+    """Correlation of residuals with their neighbours at the usual distance, from 0 to 0.9."""
+    distances = np.diff(times)
+    near = distances < 1.5 * np.median(distances)
+    now, before = residuals[1:][near], residuals[:-1][near]
+    size = np.sqrt((now @ now) * (before @ before))
+    return float(np.clip(now @ before / size, 0, 0.9)) if size > 0 else 0.0
 
 
 def lag_correlations(times: Labels, correlation: float) -> Floats:

@@ -7,21 +7,23 @@ from typing import Literal
 
 import numpy as np
 
-from .intervals import Spread, cluster_spread, half_width, lag_correlations, serial_spread, time_blocks, whiten
+from .intervals import Spread, cluster_spread, half_width, lag_correlations, lag_one, serial_spread, time_blocks, whiten
 from .spans import Floats, Spans
 
 Method = Literal["gls", "ols", "wls", "nnls"]
 Errors = Literal["robust", "textbook"]
 METHODS: dict[str, str] = {
-    "gls": "Weighted, with AR(1) errors",
-    "ols": "Ordinary least squares",
+    "gls": "Weighted + AR(1)",
+    "ols": "Ordinary",
     "wls": "Weighted by vehicles",
-    "nnls": "Non-negative least squares",
+    "nnls": "Non-negative",
 }
 #: Below this many rows a coefficient, the noise's level and correlation cannot be fitted as well.
 _ROWS_FOR_NOISE_MODEL = 8
 #: No interval is taken as more than this many times quieter or noisier than the typical one.
 _SCALE_LIMIT = 4.0
+#: The powers of level and vehicles that the noise is expected to follow, within about 0.5 for this pull.
+_USUAL_POWERS, _PULL = np.array([1.0, 0.0]), 2.0
 
 
 @dataclass(frozen=True)
@@ -56,50 +58,50 @@ class Fit:
 
 
 def _solve(design: Floats, values: Floats) -> Floats:
-    return np.linalg.solve(design.T @ design, design.T @ values)
+    return np.linalg.solve(design.T @ design, design.T @ values).astype(float)
 
 
 def noise_scale(design: Floats, values: Floats, vehicles: Floats) -> Floats:
     """Relative standard deviation of each row, as powers of its fitted level and of its vehicles.
 
-    The powers come from a log-linear model of the absolute residuals, shrunk a little towards zero.
+    The powers come from a log-linear model of the absolute residuals, and are pulled towards noise
+    in proportion to the level as far as the data leave them open.
     """
-    scale = np.ones(len(values))
+    scale, powers = np.ones(len(values)), _USUAL_POWERS
     for _ in range(2):
         fitted = design @ _solve(design / scale[:, None], values / scale)
         size, typical = np.abs(values - fitted), np.abs(fitted).mean()
         if not size.mean() > 1e-9 * typical > 0:
             return scale
-        drivers = np.log(np.column_stack([np.maximum(fitted, 0.2 * typical), np.maximum(vehicles, 1)]))
-        drivers -= drivers.mean(axis=0)
-        step = np.linalg.solve(drivers.T @ drivers + 0.5 * np.eye(2), drivers.T)
-        powers = np.zeros(2)
-        for _ in range(4):
-            relative = size / scale_of(drivers @ powers)
-            powers += step @ (relative / relative.mean() - 1) - 0.5 * (step @ step.T) @ powers
-        scale = scale_of(drivers @ powers)
+        drivers = np.log([np.maximum(fitted, 0.2 * typical), np.maximum(vehicles, 1)])
+        drivers -= drivers.mean(axis=1, keepdims=True)
+        curvature = drivers @ drivers.T + _PULL * np.eye(2)
+        for _ in range(3):
+            relative = size / _limited(powers @ drivers)
+            slope = drivers @ (relative / relative.mean() - 1) - _PULL * (powers - _USUAL_POWERS)
+            powers = powers + np.linalg.solve(curvature, slope)
+        scale = _limited(powers @ drivers)
     return scale
 
 
-def scale_of(logarithms: Floats) -> Floats:
+def _limited(logarithms: Floats) -> Floats:
     return np.exp(np.clip(logarithms, -np.log(_SCALE_LIMIT), np.log(_SCALE_LIMIT)))
 
 
-def lag_one(residuals: Floats, times: Floats) -> float:
-    """Correlation of residuals with their neighbours at the usual distance, from 0 to 0.9."""
-    distances = np.diff(times)
-    near = distances < 1.5 * np.median(distances)
-    now, before = residuals[1:][near], residuals[:-1][near]
-    size = np.sqrt((now @ now) * (before @ before))
-    return float(np.clip(now @ before / size, 0, 0.9)) if size > 0 else 0.0
-
-
 def regress(
-    design: Floats, values: Floats, spans: Spans, vehicles: Floats, method: Method = "gls", errors: Errors = "robust"
+    design: Floats,
+    values: Floats,
+    spans: Spans,
+    vehicles: Floats,
+    method: Method = "gls",
+    errors: Errors = "robust",
+    *,
+    per_vehicle: bool = True,
 ) -> Fit:
     """Least squares of `values` on the columns of `design`, which has full rank and no more columns than rows.
 
-    gls: weights from `noise_scale`, and first-order autoregressive errors. wls: weights are `vehicles`.
+    gls: weights from `noise_scale`, and first-order autoregressive errors. wls: the variance
+    falls with `vehicles` where the values are `per_vehicle`, and grows with them where they are not.
     Robust intervals take days as independent, or with few days model the correlation; textbook ones
     take the rows, as the method has weighted them, as independent and equally noisy.
     """
@@ -109,11 +111,11 @@ def regress(
     if modelled:
         scale = noise_scale(design, values, vehicles)
     elif method == "wls":
-        scale = np.sqrt(vehicles.mean() / vehicles)
+        scale = (np.maximum(vehicles, 1) / vehicles.mean()) ** (-0.5 if per_vehicle else 0.5)
     design, values = design / scale[:, None], values / scale
     x, y = design, values
     for _ in range(2 if modelled else 0):
-        correlation = lag_one(values - design @ _solve(x, y), spans.start.astype(float))
+        correlation = lag_one(values - design @ _solve(x, y), spans.start)
         lags = lag_correlations(spans.start, correlation)
         x, y = whiten(design, lags), whiten(values, lags)
     coefficients = _solve(x, y)

@@ -10,6 +10,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import reduce
 
 import numpy as np
 import pandas as pd
@@ -18,7 +19,7 @@ from . import species
 from .conditions import conditions
 from .errors import InputError
 from .signals import Means, Signal, file_signals, merge
-from .spans import Floats, Spans, clock_grid
+from .spans import MINUTE, Floats, Spans, clock_grid
 from .study import Study
 from .table import DESCRIPTORS
 from .units import SEA_LEVEL_KPA, air_molar_density, convert, convert_concentration, quantity_of
@@ -60,6 +61,12 @@ def merge_notes(study: Study, role: str) -> tuple[str, ...]:
 def species_names(study: Study, role: str) -> list[str]:
     """The role's measured columns that are no descriptors, known species or not."""
     return [name for name in file_signals(study, role) if name not in DESCRIPTORS]
+
+
+def gases_first(names: Iterable[str]) -> list[str]:
+    """Inorganic gases and particles, then VOCs, then IVOCs, then unknown columns; each in the order given."""
+    ranks = {"inorganic gases": 0, "particles": 0, "IVOCs": 2, "unknown": 3}
+    return sorted(dict.fromkeys(names), key=lambda name: ranks.get(species.group_of(name), 1))
 
 
 def _merged(study: Study, role: str) -> tuple[dict[str, Signal], tuple[str, ...]]:
@@ -152,17 +159,17 @@ def periods(study: Study, of: Iterable[Signal], interval: str = "1h") -> Spans:
     Among equally slow signals, the first leads.
     """
     length = pd.Timedelta(interval).value
-    present = [signal for signal in of if len(signal)]
+    present = [signal for signal in of if len(signal.rows)]
     if not present:
         return Spans(np.zeros(0, np.int64), np.zeros(0, np.int64), study.timezone)
     sampled = [signal for signal in present if _is_sampled(signal, length)]
     slowest = max(sampled or present, key=lambda signal: signal.step)
     if sampled or min(slowest.steps) > 0.9 * length:
-        peers = [signal.spans for signal in sampled or present if signal.steps == slowest.steps]
-        return _with_missing(peers[0], peers[1:])
+        peers = [signal.rows for signal in sampled or present if signal.steps == slowest.steps]
+        return reduce(Spans.filled_with, peers)
     length *= max(1, round(slowest.step / length))
-    first = min(int(signal.spans.start[0]) for signal in present)
-    last = max(int(signal.spans.end[-1]) for signal in present)
+    first = min(int(signal.rows.start[0]) for signal in present)
+    last = max(int(signal.rows.end[-1]) for signal in present)
     if (last - first) / length > _MAX_PERIODS:
         files = ", ".join(dict.fromkeys(file for signal in present for file in signal.files))
         raise InputError(
@@ -172,25 +179,12 @@ def periods(study: Study, of: Iterable[Signal], interval: str = "1h") -> Spans:
 
 
 def _is_sampled(signal: Signal, interval: int) -> bool:
+    """Whether its rows are long samples, or shorter ones with pauses between them."""
     if not signal.has_ends:
         return False
-    return (
-        min(signal.steps) > interval / 2
-        or 2 * len(signal.spans.joined()) > len(signal)
-        and (min(signal.steps) < 0.75 * np.median(np.diff(signal.spans.start, append=signal.spans.end[-1] + interval)))
-    )
-
-
-def _with_missing(spans: Spans, others: Sequence[Spans]) -> Spans:
-    """`spans`, and those of the others that touch none of them, so that what is missing gets counted."""
-    for other in others:
-        if other is spans or (len(other) == len(spans) and np.array_equal(other.start, spans.start)):
-            continue
-        extra = other[other.overlap(spans) == 0]
-        start, end = np.concatenate([spans.start, extra.start]), np.concatenate([spans.end, extra.end])
-        order = np.argsort(start, kind="stable")
-        spans = Spans(start[order], end[order], spans.timezone)
-    return spans
+    if min(signal.steps) > interval / 2 or len(signal.rows) == 1:
+        return True
+    return signal.step >= 5 * MINUTE and signal.step < 0.75 * np.median(np.diff(signal.rows.start))
 
 
 def means(study: Study, role: str, name: str, spans: Spans) -> Means:

@@ -15,6 +15,10 @@ from .study import Study
 from .table import Table
 from .units import SCALES
 
+_FAN_WORDS = dict.fromkeys(("on", "yes", "true", "1", "开"), 1.0) | dict.fromkeys(
+    ("off", "no", "false", "0", "关"), 0.0
+)
+
 
 class Means(NamedTuple):
     """For each span: the time-weighted mean, the share of it that has readings, and the share of those detected."""
@@ -42,6 +46,8 @@ class Signal:
     has_ends: bool = False
     #: Mass concentrations refer to this temperature at 101.325 kPa; None is site conditions.
     reference_c: float | None = None
+    #: The spans of all its rows, where some were dropped as blank or excluded.
+    before_dropping: Spans | None = None
 
     def __len__(self) -> int:
         return len(self.values)
@@ -50,10 +56,16 @@ class Signal:
     def step(self) -> int:
         return max(self.steps)
 
+    @property
+    def rows(self) -> Spans:
+        """The spans that it would have if no reading were blank or excluded."""
+        return self.spans if self.before_dropping is None else self.before_dropping
+
     def keep(self, rows: Mask) -> Signal:
         if rows.all():
             return self
-        return replace(self, spans=self.spans[rows], values=self.values[rows], detected=self.detected[rows])
+        values, detected = self.values[rows], self.detected[rows]
+        return replace(self, spans=self.spans[rows], values=values, detected=detected, before_dropping=self.rows)
 
     def to_series(self) -> pd.Series:
         """The values by the local time of their starts."""
@@ -62,10 +74,15 @@ class Signal:
     def over(self, spans: Spans) -> Means:
         """Means over `spans`. A reading that lies partly in a span counts for the time that it does."""
         own = self.spans
-        if len(own) == len(spans) and np.array_equal(own.start, spans.start) and np.array_equal(own.end, spans.end):
-            return Means(self.values, np.ones(len(own)), self.detected.astype(float))
         if not len(own) or not len(spans):
             return Means(np.full(len(spans), np.nan), np.zeros(len(spans)), np.full(len(spans), np.nan))
+        if len(own) <= len(spans):
+            rows = np.searchsorted(spans.start, own.start).clip(max=len(spans) - 1)
+            same = np.array_equal(spans.start[rows], own.start) and np.array_equal(spans.end[rows], own.end)
+            if same and (spans.start[1:] >= spans.end[:-1]).all():
+                value, capture, detected = np.full((3, len(spans)), [[np.nan], [0], [np.nan]])
+                value[rows], capture[rows], detected[rows] = self.values, 1, self.detected
+                return Means(value, capture, detected)
         first = np.searchsorted(own.end, spans.start, "right")
         stop = np.searchsorted(own.start, spans.end, "left")
         head, tail = np.minimum(first, len(own) - 1), np.maximum(stop - 1, 0)
@@ -156,8 +173,11 @@ def _table_signals(study: Study, role: str, table: Table) -> list[Signal]:
     allowed = ~excluded(study, role, spans)
     has_ends = "end" in table.data
     signals = []
-    for name in table.data.select_dtypes(["number", "bool"]):
-        values = table.data[name].to_numpy(float)
+    columns = dict(table.data.select_dtypes(["number", "bool"]).items())
+    if "fans" in table.data and "fans" not in columns:
+        columns["fans"] = _fan_states(table)
+    for name, column in columns.items():
+        values = column.to_numpy(float)
         valid = np.isfinite(values)
         if not valid.any():
             continue
@@ -165,11 +185,24 @@ def _table_signals(study: Study, role: str, table: Table) -> list[Signal]:
         unit = table.units.get(name, "")
         reference = table.reference_c if unit in SCALES["mass concentration"] else None
         signal = Signal(name, unit, spans, values, ~below, (step,), (table.file,), has_ends, reference)
-        if not has_ends and role != "traffic" and 2 * valid.sum() <= len(valid) + 1:
+        if name == "fans" and not has_ends:
+            # A log of the fans may have a row only where they switch: each state holds until the next row.
+            held = Spans(spans.start, np.append(spans.start[1:], spans.end[-1]), study.timezone)
+            signals.append(replace(signal, spans=held).keep(valid))
+        elif not has_ends and role != "traffic" and 2 * valid.sum() <= len(valid) + 1:
             signals.append(_at_own_step(study, role, signal.keep(valid)))
         else:
             signals.append(signal.keep(valid & allowed))
     return signals
+
+
+def _fan_states(table: Table) -> pd.Series:
+    words = table.data["fans"].astype("string").str.strip().str.casefold().fillna("")
+    states = words.map(_FAN_WORDS).astype(float)
+    for word in words[states.isna() & (words != "")][:1]:
+        remedy = "Write on and off, or 1 and 0."
+        raise InputError(f"{word!r} does not say whether the fans ran", remedy, file=table.file, place="column fans")
+    return states
 
 
 def _at_own_step(study: Study, role: str, signal: Signal) -> Signal:
@@ -178,7 +211,8 @@ def _at_own_step(study: Study, role: str, signal: Signal) -> Signal:
     step = usual_step(start, signal.step)
     regular = len(start) > 3 and np.mean(np.abs(np.diff(start) - step) < 0.1 * step) >= 0.75
     if regular and 1.5 * signal.step < step < DAY:
-        signal = replace(signal, spans=Spans(start, implied_ends(start, step), study.timezone), steps=(step,))
+        spans = Spans(start, implied_ends(start, step), study.timezone)
+        signal = replace(signal, spans=spans, steps=(step,), before_dropping=None)
     return signal.keep(~excluded(study, role, signal.spans))
 
 
@@ -214,5 +248,6 @@ def _interleave(first: Signal, second: Signal) -> Signal:
         steps=first.steps + second.steps,
         files=tuple(dict.fromkeys(first.files + second.files)),
         has_ends=first.has_ends and second.has_ends,
+        before_dropping=first.rows.filled_with(second.rows),
     )
     return both.keep(end > start)

@@ -20,8 +20,8 @@ HOUR = 60 * MINUTE
 DAY = 24 * HOUR
 #: A stamp this many steps after the last one is late, not the end of a gap.
 _LATE = 1.5
-#: So many equal distances in a row are a change of step, not a row of gaps.
-_NEW_STEP_RUN = 8
+#: So many equal distances in a row, over so long a time, are a change of step and not a row of gaps.
+_NEW_STEP_RUN, _NEW_STEP_TIME = 8, 3 * HOUR
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,6 +70,15 @@ class Spans:
         joined = self.joined()
         return Spans(joined.end[:-1], joined.start[1:], self.timezone)
 
+    def filled_with(self, other: Spans) -> Spans:
+        """These spans, and those of `other` that touch none of them."""
+        if other is self or other.key == self.key:
+            return self
+        extra = other[other.overlap(self) == 0]
+        start, end = np.concatenate([self.start, extra.start]), np.concatenate([self.end, extra.end])
+        order = np.argsort(start, kind="stable")
+        return Spans(start[order], end[order], self.timezone)
+
     def overlap(self, other: Spans) -> Times:
         """How long `other` covers each of these spans [ns]."""
         cover = other.joined()
@@ -117,7 +126,8 @@ def implied_ends(starts: Times, step: int) -> Times:
     gap = distances > _LATE * step
     if len(distances) and (gap.any() or distances[-1] != step):
         changes = np.flatnonzero(np.r_[True, np.abs(np.diff(distances)) > 0.1 * distances[1:], True])
-        steady = np.repeat(np.diff(changes) >= _NEW_STEP_RUN, np.diff(changes))
+        runs = np.diff(changes)
+        steady = np.repeat((runs >= _NEW_STEP_RUN) & (np.diff(starts[changes]) >= _NEW_STEP_TIME), runs)
         after_steady = np.r_[False, steady]
         last = np.append(gap & ~steady, True)
         lengths[last] = np.where(after_steady, np.r_[step, distances], step)[last]

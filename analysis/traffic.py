@@ -10,7 +10,7 @@ import pandas as pd
 from .errors import InputError
 from .series import listed, species_names
 from .signals import Signal, file_signals, merge
-from .spans import HOUR, Floats, Spans
+from .spans import HOUR, Floats, Spans, describe_length
 from .study import Study
 from .units import quantity_of
 from .vehicles import is_all_vehicles
@@ -86,6 +86,10 @@ def _read(study: Study) -> Traffic:
         remedy = "Give it a column for each vehicle class, with the vehicles of each period."
         raise InputError("no column holds counts", remedy, file=study.tables("traffic")[0].file)
     flows = _without_totals(flows, notes)
+    steps = sorted({step for flow in flows.values() if not flow.has_ends for step in flow.steps})
+    if steps:
+        lengths = " or ".join(describe_length(step) for step in steps)
+        notes.append(f"Each row of traffic is taken to cover {lengths}, the step between the rows.")
     time = {name: flow.spans.length.sum() for name, flow in flows.items()}
     if blank := [name for name in flows if time[name] < 0.99 * max(time.values())]:
         notes.append(
@@ -139,4 +143,4 @@ def _is_sum_of_rest(name: str, flows: dict[str, Signal]) -> bool:
     others = [flow.values for other, flow in flows.items() if other != name]
     if any(len(values) != len(own) for values in others) or len(np.unique(own.values)) < 10:
         return False
-    return sum(values.any() for values in others) > 1 and np.allclose(own.values, sum(others))
+    return sum(bool(values.any()) for values in others) > 1 and np.allclose(own.values, sum(others))

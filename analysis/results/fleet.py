@@ -1,0 +1,310 @@
+"""Emission factors by vehicle class in a tunnel, and each class's effect on the air beside a road."""
+
+from __future__ import annotations
+
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+
+from .. import species
+from ..declare import Output, result
+from ..emission_factors import TOTAL_IVOCS, TOTAL_VOCS, all_factors, sum_members, usable_species
+from ..errors import InputError
+from ..fleet import (
+    ClassModel,
+    Grouping,
+    Observations,
+    class_groups,
+    constant,
+    emission_shares,
+    fit_classes,
+    regroup,
+    two_classes,
+)
+from ..intervals import describe_blocks, lag_one
+from ..params import option
+from ..regression import METHODS, Errors, Method
+from ..series import ROUNDING, gases_first, listed, merge_notes, species_names
+from ..spans import HOUR
+from ..study import Study
+from ..traffic import counts, traffic
+from ..tunnel import ROLES, Rules
+from ..variables import TRAFFIC, common_spans, variables
+from ..vehicles import fuel_of, has_exhaust
+from .factors import RuleParams, is_tunnel, screening_notes
+
+NEEDS = [ROLES, ("roadside", "traffic")]
+_GROUPINGS = {"counted": "As counted", "fuel": "By fuel", "diesel": "Diesel against the rest"}
+_FITS = {
+    "gls": "generalised least squares, with AR(1) errors and weights from the fitted level and the traffic",
+    "ols": "ordinary least squares",
+    "wls": "least squares weighted by the traffic",
+    "nnls": "non-negative least squares",
+}
+_ERRORS = {"robust": "Allow for correlated hours", "textbook": "Textbook (too narrow)"}
+
+
+def _sites(study: Study) -> dict[str, str]:
+    sites = {"tunnel": "Tunnel"} if is_tunnel(study) else {}
+    return sites | ({"roadside": "Roadside"} if study.has("roadside") else {})
+
+
+def _classes(study: Study) -> list[str]:
+    return list(traffic(study).flows)
+
+
+def _totals(names: list[str]) -> dict[str, list[str]]:
+    return {name: members for name, members in sum_members(names).items() if name in (TOTAL_VOCS, TOTAL_IVOCS)}
+
+
+def species_choices(study: Study) -> list[str]:
+    names = usable_species(study) if is_tunnel(study) else []
+    beside = gases_first(species_names(study, "roadside"))
+    return study.memo("fleet species", lambda: list(dict.fromkeys([*names, *_totals(names), *beside])))
+
+
+def _first_species(study: Study) -> str | None:
+    names = species_choices(study)
+    return "NOx" if "NOx" in names and not is_tunnel(study) else next(iter(names), None)
+
+
+def _first_class(study: Study) -> str:
+    burning = [name for name in _classes(study) if has_exhaust(name)] or _classes(study)
+    diesel = [name for name in burning if fuel_of(name) == "diesel"]
+    flows = traffic(study).flows
+    return (
+        max(diesel, key=lambda name: ("heavy" in name.casefold(), flows[name].values.sum())) if diesel else burning[-1]
+    )
+
+
+class ClassParams(RuleParams):
+    site: str | None = option(None, "Site", choices=_sites)
+    grouping: Grouping = option("counted", "Classes", choices=_GROUPINGS)
+    merge: tuple[str, ...] = option((), "Merge into one class", choices=_classes)
+    method: Method = option("gls", "Fit", choices=METHODS)
+    errors: Errors = option("robust", "Intervals", choices=_ERRORS)
+    electric: Literal["zero", "fitted"] = option(
+        "zero",
+        "Electric vehicles",
+        help="Fit them for particles, which tyres and brakes also give.",
+        choices={"zero": "Fixed at zero", "fitted": "Fitted like the others"},
+    )
+
+
+class FitParams(ClassParams):
+    species: str | None = option(None, "Species", choices=species_choices, start=_first_species)
+
+
+class LineParams(FitParams):
+    vehicle_class: str | None = option(None, "Vehicle class", choices=_classes, start=_first_class)
+
+
+def _observe(study: Study, params: ClassParams) -> tuple[dict[str, Observations], dict[str, str], list[str]]:
+    """Each species' observations, why the others have none, and notes."""
+    if params.site == "roadside":
+        return _beside_road(study, params.rules)
+    factors = all_factors(study, params.rules)
+    observed = {}
+    series = {name: (each, each.values) for name, each in factors.series.items()}
+    for total, members in _totals(list(factors.series)).items():
+        if len({factors.series[name].spans.key for name in members}) == 1:
+            series[total] = (
+                factors.series[members[0]],
+                np.sum([factors.series[name].values for name in members], axis=0),
+            )
+    for name, (each, values) in series.items():
+        used, by_class = np.isfinite(values), each.measured.passage.counts.by_class
+        vehicles = by_class.to_numpy()[used]
+        observed[name] = Observations(name, each.unit, False, each.spans[used], values[used], vehicles, list(by_class))
+    return observed, factors.refused, screening_notes(study, factors, params.rules)
+
+
+def _beside_road(study: Study, rules: Rules) -> tuple[dict[str, Observations], dict[str, str], list[str]]:
+    notes = [*merge_notes(study, "roadside"), *merge_notes(study, "background"), *traffic(study).notes]
+    stations = [each for each in variables(study).values() if each.kind == "roadside"]
+    observed, refused, less_background = {}, {}, []
+    for station in stations:
+        name, own = station.species, station.signals[0]
+        variable = variables(study).get(f"{name} increment", station)
+        if not own.unit and species.find(name):
+            raise own.ask_unit()
+        if len(own) and own.detected.mean() < rules.min_detected - ROUNDING:
+            refused[name] = (
+                f"Detected in {own.detected.mean():.0%} of samples, under the {rules.min_detected:.0%} required."
+            )
+            continue
+        spans = common_spans(study, [variable, variables(study)[TRAFFIC]], rules.interval)
+        values, counted = variable.over(spans, rules.min_capture, notes), counts(study, spans)
+        used = np.isfinite(values + counted.total) & (counted.capture >= rules.min_capture - ROUNDING)
+        flows = (counted.by_class.to_numpy() * (HOUR / spans.length)[:, None])[used]
+        unit = variable.unit or "unit"
+        observed[name] = Observations(name, unit, True, spans[used], values[used], flows, list(counted.by_class))
+        less_background += [name] * (variable is not station)
+    if not any(len(each.values) for each in observed.values()):
+        raise InputError(
+            "no interval has both roadside readings and counted traffic",
+            "Check that the files cover the same times in the same time zone.",
+        )
+    notes += [
+        "Beside a road the air flow is unknown. Each value is the rise in concentration for one more vehicle an "
+        "hour at this site, in this period's weather. It does not carry over to another road.",
+        f"The background is subtracted from {listed(less_background)}."
+        if less_background
+        else "No background is subtracted: the fit's constant stands for it.",
+    ]
+    return observed, refused, notes
+
+
+def _groups(study: Study, params: ClassParams) -> tuple[dict[str, list[str]], list[str]]:
+    """The model's classes with their members, and those fixed at zero."""
+    groups = class_groups(_classes(study), params.grouping, params.merge)
+    silent = [name for name, members in groups.items() if not any(map(has_exhaust, members))]
+    return groups, silent if params.electric == "zero" else []
+
+
+def _model_notes(study: Study, params: ClassParams, observed: Observations, names: list[str]) -> list[str]:
+    groups, silent = _groups(study, params)
+    how = (
+        f"come from {describe_blocks(observed.spans.clock)}"
+        if params.errors == "robust"
+        else "are the textbook ones, which are too narrow where neighbouring hours are alike"
+    )
+    notes = [f"The fit is by {_FITS[params.method]}. The 95 % intervals {how}."]
+    notes += [
+        f"The class {name} is {', '.join(of)}." for name, of in groups.items() if of != [name] and "+" not in name
+    ]
+    if silent and any(species.group_of(name) == "particles" for name in names):
+        notes.append(
+            "Electric vehicles still wear tyres, brakes and the road. Fixed at zero, their particles go to the "
+            "other classes; electric=fitted fits them too."
+        )
+    return notes
+
+
+def _class_rows(model: ClassModel) -> list[dict[str, Any]]:
+    observed = model.observations
+    vehicles = observed.vehicles.sum(axis=0)
+    share, low, high = emission_shares(model)
+    return [
+        {
+            "species": observed.name,
+            "vehicle_class": name,
+            "unit": f"{observed.unit} per vehicle/h" if observed.roadside else observed.unit,
+            "estimate": model.estimate[index],
+            "ci_low": model.low[index],
+            "ci_high": model.high[index],
+            "n": len(observed.values),
+            "vehicle_percent": 100 * vehicles[index] / vehicles.sum() if vehicles.any() else np.nan,
+            "share_percent": 100 * share[index],
+            "share_ci_low": 100 * low[index],
+            "share_ci_high": 100 * high[index],
+            "note": model.notes[index],
+        }
+        for index, name in enumerate(observed.classes)
+    ]
+
+
+def _fit_row(model: ClassModel) -> dict[str, Any]:
+    observed = model.observations
+    row = {"species": observed.name, "unit": observed.unit, "n": len(observed.values), "r2": np.nan, "lag_1": np.nan}
+    if model.fit and observed.values.var() > 0:
+        residuals = observed.values - model.predicted
+        row |= {
+            "r2": 1 - np.mean(residuals**2) / observed.values.var(),
+            "lag_1": lag_one(residuals, observed.spans.start),
+        }
+    if observed.roadside:
+        row |= dict(zip(("constant", "ci_low", "ci_high"), constant(model), strict=True))
+    return row
+
+
+def _methods(params: ClassParams) -> str:
+    errors = "allow for correlation in time" if params.errors == "robust" else "assume independent intervals"
+    model = (
+        "Roadside concentrations were regressed on the hourly flow of each vehicle class, with an intercept"
+        if params.site == "roadside"
+        else "Fleet emission factors were regressed on the shares of the vehicle classes, without an intercept "
+        "(Pierson et al., 1996)"
+    )
+    return f"{model}, by {_FITS[params.method]}. The 95 % intervals {errors}."
+
+
+@result("class-factors", "Each vehicle class's part", ClassParams, needs=NEEDS)
+def class_factors(study: Study, params: ClassParams) -> Output:
+    observed, refused, notes = _observe(study, params)
+    groups, silent = _groups(study, params)
+    models = [fit_classes(regroup(each, groups), silent, params.method, params.errors) for each in observed.values()]
+    rows = [row for model in models for row in _class_rows(model)]
+    rows += [
+        {"species": name, "vehicle_class": group, "unit": "", "n": 0, "note": why}
+        for name, why in refused.items()
+        for group in groups
+    ]
+    table = pd.DataFrame(rows)
+    is_sum = table["species"].isin([TOTAL_VOCS, TOTAL_IVOCS])
+    tables = {
+        "classes": table[~is_sum].reset_index(drop=True),
+        "totals": table[is_sum].reset_index(drop=True),
+        "fits": pd.DataFrame([_fit_row(model) for model in models]),
+    }
+    notes = [*_model_notes(study, params, models[0].observations, list(observed)), *notes]
+    return Output(tables, notes, methods=_methods(params))
+
+
+def _one_species(study: Study, params: FitParams) -> tuple[Observations, list[str]]:
+    observed, refused, notes = _observe(study, params)
+    name = params.species or ""
+    if name not in observed:
+        why = refused.get(name, f"It is not measured over common intervals at the {params.site}.")
+        raise InputError(f"{name} cannot be split by class. {why}", "Choose another species.")
+    return observed[name], [*_model_notes(study, params, observed[name], [name]), *notes]
+
+
+@result("class-fit", "One species by vehicle class, with its fit", FitParams, needs=NEEDS)
+def class_fit(study: Study, params: FitParams) -> Output:
+    observed, notes = _one_species(study, params)
+    groups, silent = _groups(study, params)
+    model = fit_classes(regroup(observed, groups), silent, params.method, params.errors)
+    intervals = pd.DataFrame(
+        {
+            "time": observed.spans.index,
+            "unit": observed.unit,
+            "observed": observed.values,
+            "predicted": model.predicted,
+            "residual": observed.values - model.predicted,
+        }
+    )
+    tables = {"classes": pd.DataFrame(_class_rows(model)), "intervals": intervals}
+    return Output(tables, notes, _fit_row(model), _methods(params))
+
+
+@result("share-line", "The line against one class's share or flow", LineParams, needs=NEEDS)
+def share_line(study: Study, params: LineParams) -> Output:
+    observed, notes = _one_species(study, params)
+    groups, silent = _groups(study, params)
+    name = next(group for group, members in groups.items() if params.vehicle_class in members)
+    observed = regroup(observed, groups)
+    silent = [other for other in silent if other != name]
+    if not observed.roadside:
+        observed, silent = two_classes(observed, name, silent), []
+    model = fit_classes(observed, silent, params.method, params.errors)
+    index = list(observed.classes).index(name)
+    x, y = observed.vehicles[:, index], observed.values
+    if not observed.roadside:
+        x = 100 * x / observed.vehicles.sum(axis=1)
+    line = pd.DataFrame(columns=["x", "y", "ci_low", "ci_high"])
+    if model.fit and np.isfinite(model.estimate[index]) and np.ptp(x) > 0:
+        along, pick = np.linspace(0, x.max(), 30), model.picks[index]
+        if observed.roadside:
+            # The other classes are held at their mean flows, in the points and in the line.
+            rest = model.design * (1 - pick)
+            y = y - (rest - rest.mean(axis=0)) @ model.fit.coefficients
+            combinations = rest.mean(axis=0) + np.outer(along, pick)
+        else:
+            combinations = np.outer(1 - along / 100, model.picks[0]) + np.outer(along / 100, pick)
+        line = pd.DataFrame(dict(zip(line.columns, (along, *model.fit.combine(combinations)), strict=True)))
+    classes = pd.DataFrame(_class_rows(model))
+    points = pd.DataFrame({"time": observed.spans.index, "x": x, "y": y})
+    facts = {"vehicle_class": name, "unit": observed.unit}
+    return Output({"classes": classes, "points": points, "line": line}, notes, facts, _methods(params))
