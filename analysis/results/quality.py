@@ -1,0 +1,27 @@
+"""What a study's files cover, and what is doubtful in them."""
+
+from __future__ import annotations
+
+from dataclasses import asdict, fields
+
+import pandas as pd
+
+from .. import coverage, quality
+from ..declare import Output, result
+from ..params import Params
+from ..study import Study
+
+
+@result("data-quality", "Data capture and checks", Params, needs=[])
+def data_quality(study: Study, _params: Params) -> Output:
+    warnings = [asdict(doubt) for doubt in quality.doubts(study)]
+    tables = {
+        "capture": coverage.capture(study),
+        "timeline": coverage.stretches(study),
+        "warnings": pd.DataFrame(warnings, columns=[field.name for field in fields(quality.Doubt)]),
+    }
+    return Output(
+        tables,
+        notes=[f"{warning['file']}: {warning['message']}" for warning in warnings],
+        methods="Data capture is the share of the readings expected between a file's first and last that are valid.",
+    )

@@ -1,0 +1,211 @@
+"""The list of a study's files, each with its role and with whatever it still asks of the user."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+
+from dash import html
+from dash.development.base_component import Component
+
+from analysis.coverage import records
+from analysis.errors import InputError, Question
+from analysis.file_settings import FileSettings
+from analysis.roles import ROLES, STATIONS, TIME_ROLES
+from analysis.series import listed
+from analysis.settings import SETTINGS_FILE
+from analysis.spans import describe_length, local_times
+from analysis.study import Study, StudyFile
+from workspace import files, uploads
+from workspace.access import Visit
+from workspace.disk import visible_files
+
+from ..figures.labels import pretty
+from . import fields
+from .choices import CHOICES, CONCENTRATION_UNITS, LABELS
+from .fields import does, post, sentence
+
+PAGE_LENGTH = 12
+_ROLE_CHOICES = {role: f"{role}: {pretty(meaning)}" for role, meaning in ROLES.items()}
+
+
+def roles_of(file: StudyFile) -> list[str]:
+    found = [table.role for table in file.tables] if file.tables else [file.stated_role]
+    return list(dict.fromkeys(role for role in found if role))
+
+
+def without_unit(file: StudyFile) -> list[str]:
+    """The columns of concentrations that state no unit."""
+    tables = [table for table in file.tables if table.role in (*STATIONS, "samples")]
+    return [name for table in tables for name in table.measured if not table.units.get(name)]
+
+
+def without_times(file: StudyFile) -> bool:
+    return any(table.role in TIME_ROLES and "time" not in table.data for table in file.tables)
+
+
+def needs_attention(file: StudyFile) -> bool:
+    return file.error is not None or not roles_of(file) or without_times(file)
+
+
+def selected_file(study: Study, query: Mapping[str, str]) -> StudyFile | None:
+    """The file that the query names; else the first that needs attention; else the first."""
+    named = (file for file in study.files if file.name == query.get("file"))
+    return next(named, None) or next(filter(needs_attention, study.files), None) or next(iter(study.files), None)
+
+
+def summary(study: Study, file: StudyFile) -> str:
+    """Size, rows and period in one line."""
+    facts = [uploads.size_text(file.path.stat().st_size)]
+    if len(file.tables) > 1:
+        facts.append(f"{len(file.tables)} tables")
+    if file.tables:
+        rows = max(len(table.data) for table in file.tables)
+        facts.append(f"{rows:,} row{'s' * (rows != 1)}")
+    if own := [record for record in records(study) if record.table.file == file.name]:
+        first = min(local_times(record.covered.start[:1], study.timezone)[0] for record in own)
+        last = max(local_times(record.covered.end[-1:] - 1, study.timezone)[0] for record in own)
+        if not own[0].sampled:
+            facts[-1] += f" of {describe_length(min(signal.step for signal in own[0].signals))}"
+        end = f"{last.day} {last:%b %Y}"
+        start = f"{first.day} {first:%b}" + (f" {first.year}" if first.year != last.year else "")
+        facts.append(end if first.date() == last.date() else f"{start} to {end}")
+    return " · ".join(facts)
+
+
+def file_list(visit: Visit, query: Mapping[str, str]) -> Component:
+    study = visit.study
+    chosen = selected_file(study, query) if fields.sees_rows(visit) else None
+    pages = range(0, len(study.files), PAGE_LENGTH)
+    first = study.files.index(chosen) // PAGE_LENGTH * PAGE_LENGTH if chosen else 0
+    if query.get("from", "").isdecimal() and int(query["from"]) in pages:
+        first = int(query["from"])
+    shown = study.files[first : first + PAGE_LENGTH]
+    parts: list[Component | None] = [
+        html.Ul([_row(visit, file, file is chosen) for file in shown], className="data-list")
+    ]
+    if len(pages) > 1:
+        waiting = sum(map(needs_attention, study.files))
+        where = f"Files {first + 1} to {first + len(shown)} of {len(study.files)}"
+        steps = (("Previous", first - PAGE_LENGTH), ("Next", first + PAGE_LENGTH))
+        buttons = [does(text, "from", str(start), disabled=start not in pages) for text, start in steps]
+        words = html.Span(where + (f"; {waiting} need attention" if waiting else ""), className="hint")
+        parts.append(html.Div([words, *buttons], className="data-row"))
+    return html.Div([*parts, _other_files(visit), _earlier_files(visit)] if fields.sees_rows(visit) else parts)
+
+
+def _row(visit: Visit, file: StudyFile, chosen: bool) -> Component:
+    study, roles = visit.study, roles_of(file)
+    name: Component = html.Strong(file.name)
+    if fields.sees_rows(visit):
+        name = does(file.name, "file", file.name, className="file-name", title="Show how it was read")
+    role: Component = html.Span(", ".join(roles) or "no role", className="badge quiet")
+    if visit.can_edit:
+        role = fields.select(
+            study.settings,
+            ["files", file.name, "role"],
+            f"Role of {file.name}",
+            {role: role for role in ROLES} if roles else _ROLE_CHOICES,
+            found=", ".join(roles) if len(roles) > 1 else "Choose its role",
+            otherwise=roles[0] if len(roles) == 1 else None,
+            hide_label=True,
+            clearable=file.name in study.settings.files and study.settings.files[file.name].role is not None,
+        )
+    state = "asks" if needs_attention(file) or without_unit(file) else "idle" if roles == ["unused"] else "read"
+    words = html.Div([name, html.P(summary(study, file), className="hint")])
+    line = html.Div([words, role], className="data-row")
+    return html.Li([line, *_requests(visit, file)], className=f"file {state}" + " chosen" * chosen)
+
+
+def _requests(visit: Visit, file: StudyFile) -> list[Component]:
+    """What stands between a file and its use, with the control that settles it."""
+    study = visit.study
+    asked: list[tuple[str, Component | None]] = []
+    if not fields.sees_rows(visit):  # An error may quote the file's cells.
+        return [html.P("It cannot be read.", className="notice warning")] if file.error else []
+    if file.error:
+        control = _answer(visit, file.name, file.error) if visit.can_edit else None
+        asked.append((sentence(file.error, remedy=control is None), control))
+    elif without_times(file):
+        asked.append(("This role needs times. Choose another, or have a column read as “time” below.", None))
+    elif (unitless := without_unit(file)) and visit.can_edit:
+        own = study.settings.files.get(file.name, FileSettings())
+        path = ["files", file.name, "unit"]
+        control = fields.select(study.settings, path, "Their unit", CONCENTRATION_UNITS, found="Choose")
+        if own.unit is None:
+            asked.append(
+                (f"No unit is stated for {listed(unitless, 4)}. Give one for all, or each its own below.", control)
+            )
+    shown = [html.Div([html.P(pretty(text)), control], className="notice warning data-row") for text, control in asked]
+    if visit.can_edit and (similar := _similar_without_settings(study, file)):
+        text = (
+            f"Use its settings for the {len(similar)} similar files"
+            if similar[1:]
+            else f"Use its settings for {similar[0]}"
+        )
+        shown.append(post(text, "copy-settings", {"name": file.name, "to": similar}, title=listed(similar)))
+    return shown
+
+
+def _answer(visit: Visit, name: str, error: InputError) -> Component | None:
+    if not isinstance(error, Question) or not error.key:
+        return None
+    path = ["files", name, *error.key.split(".", 1)]
+    label = LABELS.get(path[2], path[2].replace("_", " ").capitalize()) + (f" of {path[3]}" if path[3:] else "")
+    if not error.choices:
+        return fields.text(visit.study.settings, path, label)
+    worded = CHOICES.get(path[2], {})
+    choices = {choice: worded.get(choice, pretty(choice)) for choice in error.choices}
+    return fields.select(visit.study.settings, path, label, choices, found="Choose")
+
+
+def _similar_without_settings(study: Study, file: StudyFile) -> list[str]:
+    """Files whose names differ from this one's in their digits alone, and that still need what it was given."""
+    given = study.settings.files.get(file.name)
+    if given is None or needs_attention(file):
+        return []
+    pattern = re.sub(r"\d+", "0", file.name)
+    return [
+        other.name
+        for other in study.files
+        if other is not file
+        and re.sub(r"\d+", "0", other.name) == pattern
+        and (needs_attention(other) or (without_unit(other) and not without_unit(file)))
+        and study.settings.files.get(other.name) != given
+    ]
+
+
+def _other_files(visit: Visit) -> Component | None:
+    read = {SETTINGS_FILE, *(file.name for file in visit.study.files)}
+    items = [
+        html.Li(
+            [html.Span(name), post("Remove", "remove", {"name": name}) if visit.can_edit else None],
+            className="data-row",
+        )
+        for name in visible_files(visit.folder)
+        if name not in read
+    ]
+    parts = [
+        html.Summary(f"Kept with the study and not read ({len(items)})"),
+        html.Ul(items[:50], className="data-list"),
+    ]
+    return html.Details(parts, className="data-fold") if items and visit.can_edit else None
+
+
+def _earlier_files(visit: Visit) -> Component | None:
+    earlier = files.earlier_files(visit.folder) if visit.can_edit else []
+    present = visible_files(visit.folder)
+    items = []
+    for file in earlier[:30]:
+        which = {"change": file.change, "name": file.name}
+        facts = f"{uploads.size_text(file.path.stat().st_size)} · set aside {file.when:%d %b %Y, %H:%M} UTC"
+        both = file.name in present and file.name != SETTINGS_FILE
+        buttons = [
+            post("Put back", "put-back", which),
+            post("Keep both", "put-back", which | {"beside": True}) if both else None,
+            post("Delete for good", "discard", which, className="button danger"),
+        ]
+        words = html.Div([html.Span(file.name), html.P(facts, className="hint")])
+        items.append(html.Li([words, *buttons], className="data-row"))
+    parts = [html.Summary(f"Earlier files ({len(earlier)})"), html.Ul(items, className="data-list")]
+    return html.Details(parts, className="data-fold") if items else None
