@@ -53,7 +53,7 @@ def is_tunnel(study: Study) -> bool:
 
 def _interval_choices(study: Study) -> list[str]:
     lengths = {pd.Timedelta(text): text for text in (*_INTERVALS, study.settings.tunnel.interval)}
-    return [lengths[length] for length in sorted(lengths)]
+    return [lengths[length] for length in sorted(lengths)] if study.has("traffic") else []
 
 
 def _basis_choices(study: Study) -> dict[str, str]:
@@ -66,7 +66,7 @@ class RuleParams(Params):
         "Interval",
         help="Samples and slower files keep their own length.",
         choices=_interval_choices,
-        start=lambda study: study.settings.tunnel.interval,
+        start=lambda study: study.settings.tunnel.interval if study.has("traffic") else None,
     )
     min_capture: float = option(
         0.75, "Least data capture", help="Share of an interval that must have readings.", low=0, high=1, step=0.05

@@ -92,11 +92,11 @@ def _by_hour(scene: Scene) -> Chart | None:
     return Chart(figure, hours, caption, finding, title=f"{sentence(species)} factor over the day", height=340)
 
 
-def _whiskers(rows: pd.DataFrame, scale: float = 1.0) -> dict[str, Any]:
+def _whiskers(rows: pd.DataFrame) -> dict[str, Any]:
     low, high = rows["ci_low"], rows["ci_high"]
     if "sd" in rows and rows["n"].isna().all():
         low, high = rows["mean"] - rows["sd"], rows["mean"] + rows["sd"]
-    return error_bars(rows["mean"] * scale, low * scale, high * scale)
+    return error_bars(rows["mean"], low, high) | {"visible": bool(low.notna().any())}
 
 
 def _shortened(name: str) -> str:

@@ -99,9 +99,11 @@ def _classes(scene: Scene) -> Chart:
         for colour, low in zip(_class_colours(scene, rows["vehicle_class"]), rows["ci_low"], strict=True)
     ]
     figure.add_bar(
-        x=ticks, y=list(drawn["estimate"].fillna(0)), marker_color=shades, width=min(0.6, len(rows) / 6),
+        x=ticks, y=list(drawn["estimate"].where(drawn["ci_low"].notna())), marker_color=shades,
+        width=min(0.6, len(rows) / 6),
         error_y=error_bars(drawn["estimate"], drawn["ci_low"], drawn["ci_high"]) | {"width": 6}, name="",
     )  # fmt: skip
+    figure.update_xaxes(type="category", categoryarray=ticks, range=[-0.5, len(ticks) - 0.5])
     figure.update_xaxes(tickangle=0, tickfont_size=13 if len(rows) < 9 else 10)
     pale = " Pale: the interval reaches zero." * bool((drawn["ci_low"] <= 0).any())
     pale += " The table has the intervals too wide to draw." * bool(too_wide.any())

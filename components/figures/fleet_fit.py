@@ -39,7 +39,8 @@ def _line(scene: Scene) -> Chart | None:
         finding = (
             f"The slope is {class_text(own)}."
             if roadside
-            else f"At 0 % the line gives the other vehicles, {class_text(rows.iloc[0])}; at 100 %, {name}, {class_text(own)}."
+            else f"At 0 % the line gives the other vehicles, {class_text(rows.iloc[0])}; "
+            f"at 100 %, {name}, {class_text(own)}."
         )
     held = (
         "The other classes are held at their mean flows."

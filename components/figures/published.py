@@ -132,8 +132,8 @@ def _all_species(scene: Scene) -> Chart | None:
     figure.update_layout(xaxis=log_axis(values), yaxis=log_axis(values))
     ratio = both["mean"] / both["value"]
     finding = (
-        f"Over {len(both)} common species, this study is a median {number(ratio.median(), 2)} times the published "
-        f"factor; the middle half lies between {number(ratio.quantile(0.25), 2)} and {number(ratio.quantile(0.75), 2)}."
+        f"Over {len(both)} common species, this study is a median {number(ratio.median())} times the published "
+        f"factor; the middle half lies between {number(ratio.quantile(0.25))} and {number(ratio.quantile(0.75))}."
     )
     caption = f"Logarithmic scales. Published: {'; '.join(dict.fromkeys(both['source']))}."
     table = both[["species", "unit", "mean", "ci_low", "ci_high", "value", "source"]].rename(

@@ -119,7 +119,8 @@ def _scatter(scene: Scene) -> Chart:
     if len(line):
         add_band(figure, line["x"], line["y"], line["ci_low"], line["ci_high"], "fit", RED)
         unit = f"{up.unit or 'unit'} per {across.unit or 'unit'}".replace("per vehicles", "per vehicle")
-        finding = f"r = {number(fit['r'], 2)}, and the slope is {interval(fit['slope'], fit['ci_low'], fit['ci_high'], unit)}."
+        slope = interval(fit["slope"], fit["ci_low"], fit["ci_high"], unit)
+        finding = f"r = {number(fit['r'], 2)}, and the slope is {slope}."
     caption = (
         f"{len(points):,} means of {describe_length(scene.output.facts['step'])}. Least-squares line in its 95 % band."
     )
