@@ -224,6 +224,18 @@
     button.ariaDisabled = null;
   });
 
+  /* The grid would open its list of units only on a second click. */
+  document.addEventListener(
+    "click",
+    async ({ target }) => {
+      const cell = target.closest?.(".data-detail [col-id=unit].editable");
+      if (!cell || target.closest(".ag-picker-field")) return;
+      await pause(80);
+      cell.querySelector(".ag-picker-field-wrapper[aria-expanded=false]")?.dispatchEvent(new MouseEvent("mousedown", { bubbles: true }));
+    },
+    true,
+  );
+
   document.addEventListener("submit", (event) => {
     const element = event.target;
     if (!element.matches(".data-page [data-form]")) return;

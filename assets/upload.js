@@ -56,7 +56,8 @@
   async function sendFile(job, { file, name }, index, progress) {
     for (let offset = 0, failures = 0; offset < Math.max(file.size, 1); ) {
       if (job.cancelled) throw new Error();
-      const piece = await file.slice(offset, offset + job.piece).arrayBuffer().catch(() => {
+      const piece = file.slice(offset, offset + job.piece);
+      await piece.slice(0, 1).arrayBuffer().catch(() => {
         throw new Error(`${name} cannot be read. If another program is writing to it, upload a copy.`);
       });
       try {

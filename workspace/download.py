@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
 from io import BytesIO
 from typing import BinaryIO
@@ -37,9 +37,9 @@ def zipped(ref: str) -> Iterator[bytes]:
         return _pieces(members, opening.pop_all())
 
 
-def _pieces(members: list[tuple[zipfile.ZipInfo, BinaryIO]], opened: ExitStack) -> Iterator[bytes]:
+def _pieces(members: Sequence[tuple[zipfile.ZipInfo, BinaryIO]], opened: ExitStack) -> Iterator[bytes]:
     pipe = _Pipe()
-    with opened, zipfile.ZipFile(pipe, "w") as archive:  # type: ignore[call-overload]
+    with opened, zipfile.ZipFile(pipe, "w") as archive:
         for info, source in members:
             info.compress_type = zipfile.ZIP_DEFLATED
             with archive.open(info, "w") as member:

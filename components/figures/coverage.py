@@ -136,12 +136,12 @@ def _timeline(scene: Scene) -> Chart | None:
     )
     valid, expected = int(table["valid"].sum()), int(table["expected"].sum())
     start, end = local_times(np.array([first, last - 1]), study.timezone)
-    red = " Red marks what is excluded." if study.settings.exclusions else ""
+    stripes = " Darker stripes are excluded." if study.settings.exclusions else ""
     return Chart(
         figure,
         table,
         caption=f"Bars show when each file has readings; n = {valid:,} of {expected:,} expected. The line in each is "
-        f"the variable named, on its own scale: rush hours that do not line up point to a wrong clock.{red}",
+        f"the variable named, on its own scale: rush hours that do not line up point to a wrong clock.{stripes}",
         finding=f"The files run from {start.day} {start:%B %Y} to {end.day} {end:%B %Y} and hold "
         f"{_percent(valid / expected)} of their expected readings.",
         height=90 + 46 * len(rows),
