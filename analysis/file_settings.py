@@ -38,12 +38,15 @@ class FileSettings(Section):
     """What overrides the reader's detection. None means: detect it."""
 
     role: Role | None = None
+    #: Role by sheet or station, where a file holds several tables.
+    roles: dict[str, Role] = {}
     stamps: Literal["start", "end"] | None = None
     timezone: TimeZone | None = None
     date_order: Literal["dmy", "mdy", "ymd"] | None = None
     clock_shift_s: float = 0.0
     encoding: str | None = None
     decimal: Literal[".", ","] | None = None
+    #: The one sheet or station to read.
     sheet: str | None = None
     #: The unit of every species column that states none.
     unit: str | None = None

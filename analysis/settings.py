@@ -23,16 +23,16 @@ _DAILY = re.compile(r"([01]?\d|2[0-4]):([0-5]\d)\s*[-–]\s*([01]?\d|2[0-4]):([0
 class Site(Section):
     """Conditions used where no file has a temperature or pressure column."""
 
-    temperature_c: float | None = Field(None, ge=-60, le=70)
-    pressure_kpa: float | None = Field(None, ge=30, le=115)
-    altitude_m: float | None = Field(None, ge=-500, le=9000)
+    temperature_c: float | None = Field(default=None, ge=-60, le=70)
+    pressure_kpa: float | None = Field(default=None, ge=30, le=115)
+    altitude_m: float | None = Field(default=None, ge=-500, le=9000)
 
 
 class Tunnel(Section):
     """Geometry between the two stations, and the length of one averaging interval."""
 
-    area_m2: float | None = Field(None, gt=0, le=1000)
-    length_km: float | None = Field(None, gt=0, le=60)
+    area_m2: float | None = Field(default=None, gt=0, le=1000)
+    length_km: float | None = Field(default=None, gt=0, le=60)
     interval: str = "1h"
 
     @field_validator("interval")
@@ -98,7 +98,7 @@ class Sources(Section):
 class StudySettings(Section):
     """The whole of `study.toml`."""
 
-    format: int = Field(FORMAT, ge=1)
+    format: int = Field(default=FORMAT, ge=1)
     name: str = ""
     description: str = ""
     simulated: bool = False

@@ -32,6 +32,7 @@ GRAPH_CONFIG = {
     "modeBarButtons": [["zoom2d", "pan2d", "resetScale2d"]],
     "showTips": False,
 }
+_WIDTH_LABEL = "Printed width of the SVG and the PNG"
 _WIDTHS = {"175": "175 mm", "120": "120 mm", "85": "85 mm"}
 
 
@@ -173,7 +174,7 @@ def frame(
         _button("CSV", "csv", className="tool", title="Download the numbers behind this"),
         _button("SVG", "svg", className="tool picture", title="Download as a vector figure"),
         _button("PNG", "png", className="tool picture", title="Download at 300 dpi"),
-        html.Select(widths, className="tool picture", title="Printed width of the SVG and the PNG"),
+        html.Select(widths, className="tool picture", title=_WIDTH_LABEL, **{"aria-label": _WIDTH_LABEL}),
     ]
     if visit.editor and not visit.share:
         tools.append(_button("Pin", "pin", className="tool", title="Add to the slides, with these settings"))

@@ -60,6 +60,7 @@ def test_totals():
 def test_every_pams_compound_is_known_with_its_molar_mass(shared):
     table = pd.read_csv(shared / "reference" / "speciate-species.csv").query("PAMS == 1 and CAS.str.len() < 12")
     table = table[table["CAS"].str.fullmatch(r"\d+-\d\d-\d")]
+    table = table[table["CAS"] != "763-29-1"]  # SPECIATE gives this C6H12 the mass of C7H14.
     assert len(table) >= 54
     for cas, mass in zip(table["CAS"], table["SPEC_MW"], strict=True):
         assert find(cas).molar_mass == pytest.approx(mass, abs=0.05), cas

@@ -1,0 +1,184 @@
+"""A block's time columns, however they are split, as the start and the end of each row's period."""
+
+from __future__ import annotations
+
+import datetime as dt
+import re
+from dataclasses import dataclass
+
+import pandas as pd
+
+from ..errors import InputError, Question
+from ..file_settings import FileSettings
+from .cells import DATE
+from .layout import Block
+from .times import Stamps, localize, parse_stamps, usual_step
+
+_RANGE = r"^(.*?)(\d{1,2}:\d\d)\s*(?:-|–|~|to|至)\s*(\d{1,2}:\d\d)$"
+
+
+@dataclass(frozen=True)
+class Timing:
+    start: pd.Series
+    end: pd.Series | None
+    detected: dict[str, str]
+
+
+def _cells(block: Block, meaning: str) -> pd.Series | None:
+    position = block.column(meaning)
+    return None if position is None else block.body.iloc[:, position]
+
+
+def _has_date(cells: pd.Series) -> bool:
+    first = next((cell.strip() for cell in cells.head(50) if cell.strip()), "")
+    return bool(re.match(rf"{DATE}|\d{{5}}(?!:)", first, re.IGNORECASE)) and not re.match(r"1899-12-3|1900-01-0", first)
+
+
+def _clock(cells: pd.Series) -> pd.Series:
+    """Times of day as text, also where they are hours or a spreadsheet's fractions of a day."""
+    cells = cells.str.strip().str.replace(r"^1899-12-3\d ", "", regex=True).replace("1900-01-01 00:00:00", "24:00")
+    numbers = (
+        pd.to_numeric(cells.str.replace(",", "."), errors="coerce") if ":" not in "".join(cells.head(20)) else None
+    )
+    if numbers is None or numbers.count() < (cells != "").sum():
+        return cells
+    if numbers.max() > 24:
+        return cells.where(cells == "", cells.str.zfill(4 if numbers.max() <= 2400 else 6))
+    seconds = (numbers * (86400 if numbers.max() <= 1 and (numbers % 1).any() else 3600)).round()
+    return (
+        seconds.map(lambda s: f"{s // 3600:.0f}:{s % 3600 // 60:02.0f}:{s % 60:02.0f}", na_action="ignore")
+        .fillna("")
+        .astype("str")
+    )
+
+
+def _date(cells: pd.Series, clock: pd.Series) -> pd.Series:
+    """Dates to go before a clock. A date written once for its day's rows holds for them all."""
+    cells = cells.str.strip().str.replace(r"[ T]00:00(:00)?$", "", regex=True)
+    if cells[cells != ""].str.fullmatch(r"\d{5}").all():
+        cells = parse_stamps(cells, None).wall.dt.strftime("%Y-%m-%d").fillna("")
+    return cells.where(cells != "").ffill().where((clock != "") | (cells != "")).fillna("")
+
+
+def _joined(date: pd.Series | None, time: pd.Series | None) -> pd.Series | None:
+    if time is None or date is None or _has_date(time):
+        return date if time is None else time
+    return (_date(date, time) + " " + _clock(time)).str.strip()
+
+
+def _texts(block: Block) -> tuple[pd.Series | None, pd.Series | None]:
+    date, time, end = _cells(block, "date"), _cells(block, "time"), _cells(block, "end")
+    year, month, day, hour = (_cells(block, name) for name in ("year", "month", "day", "hour"))
+    if date is None and year is not None and month is not None and day is not None:
+        date = (
+            year.str.strip().str.replace(r"^(\d\d)$", r"20\1", regex=True)
+            + "-"
+            + month.str.strip()
+            + "-"
+            + day.str.strip()
+        ).replace("--", "")
+    if hour is not None and (time is None or (date is None and _has_date(time) and ":" not in "".join(time.head(50)))):
+        date, time = time if date is None else date, hour
+        for finer in (cells for name in ("minute", "second") if (cells := _cells(block, name)) is not None):
+            time = time.str.strip() + ":" + finer.str.strip().str.zfill(2)
+    ranged = (
+        time is not None
+        and end is None
+        and time.head(20).str.contains(_RANGE.replace("(.*?)", ".*?").replace("(\\", "(?:\\")).all()
+    )
+    if time is not None and ranged:
+        parts = time.str.strip().str.extract(_RANGE).fillna("")
+        if (parts[2] != "").all() and parts[2].nunique() > 2:  # Or it is an offset, as in 08:00-05:00.
+            date, time, end = parts[0].str.strip() if date is None else date, parts[1], parts[2]
+    end_date = _cells(block, "end date")
+    if end is not None and end_date is None:
+        end_date = date if date is not None or time is None else time.str.extract(f"(?i)({DATE})")[0].fillna("")
+    return _joined(date, time), _joined(end_date, end)
+
+
+def read_timing(block: Block, settings: FileSettings, study_zone: str | None, notes: list[str]) -> Timing | None:
+    """Zone-aware starts and ends, in the zone that the file keeps. None if it has no times."""
+    starts, ends = _texts(block)
+    stamps = settings.stamps or block.stamps
+    if starts is None:
+        starts, ends, stamps = ends, None, stamps or "end"
+    if starts is None:
+        return None
+    order = settings.date_order or block.date_order
+    parsed = parse_stamps(starts, order)
+    zone = settings.timezone or block.timezone
+    start = localize(parsed, zone or study_zone or "UTC", notes)
+    detected = {"date_order": parsed.order} if parsed.order else {}
+    if parsed.offset is not None:
+        start = start.dt.tz_convert(dt.timezone(parsed.offset.dropna().iloc[0].to_pytimedelta()))
+        detected["timezone"] = "the stamps' own offset"
+    elif zone:
+        detected["timezone"] = zone
+    shift = pd.Timedelta(seconds=settings.clock_shift_s)
+    if shift:
+        notes.append(f"Its clock is shifted by {settings.clock_shift_s:+g} s.")
+    if ends is not None:
+        end = localize(parse_stamps(ends, order or parsed.order or None), zone or study_zone or "UTC", notes)
+        if not _has_date(block.body.iloc[:, block.column("end") or 0]):
+            end = end.where(end > start, end + pd.Timedelta(days=1))
+        if (backward := end < start).any():
+            raise InputError(
+                "the period ends before it starts", "Correct its times.", place=f"line {backward.idxmax()}"
+            )
+        return Timing(start + shift, end + shift, detected | {"stamps": "start"})
+    if stamps is None and parsed.has_24:
+        _check_day_ends(parsed, notes)
+    if stamps == "end":
+        step = usual_step(start)
+        if pd.isna(step):
+            raise InputError("one stamp does not tell how long its period is", "Give it a time and an end column.")
+        shift -= step
+        notes.append(f"Its stamps end their periods of {step.total_seconds() / 60:g} min, and are moved to the start.")
+    return Timing(start + shift if shift else start, None, detected | {"stamps": stamps or "start"})
+
+
+def _check_day_ends(parsed: Stamps, notes: list[str]) -> None:
+    first, step = parsed.wall.min(), usual_step(parsed.wall)
+    if first - first.normalize() == step:
+        raise Question(
+            f"its days run from {first:%H:%M} to 24:00, so each stamp may be the end of its period",
+            "Set stamps to end or start.",
+            key="stamps",
+            choices=("end", "start"),
+        )
+    notes.append('24:00 is read as 00:00 of the next day. If stamps end their periods, set stamps = "end".')
+
+
+def one_row_a_time(
+    data: pd.DataFrame, below: pd.DataFrame, counts: str, notes: list[str]
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Sort by time and merge rows that share a stamp.
+
+    counts: "" for readings, which are averaged; "lanes" for counts to be summed; "whole" for counts that must agree.
+    """
+    if not data["time"].is_monotonic_increasing:
+        data = data.sort_values("time", kind="stable")
+        below = below.loc[data.index]
+    if data["time"].is_unique:
+        return data, below
+    before = len(data)
+    if counts != "lanes":
+        data = data.drop_duplicates()
+    repeated = data["time"].duplicated()
+    if counts == "whole" and repeated.any():
+        raise InputError(
+            f"{data['time'][repeated.idxmax()]:%Y-%m-%d %H:%M} is counted twice, with different numbers",
+            "Keep one of the rows; or add a column `lane` if they are lanes to be added up.",
+            place=f"line {repeated.idxmax()}",
+        )
+    numeric = [name for name in data.select_dtypes("number")]
+    grouped = data.groupby("time", sort=False)
+    merged = grouped.first()
+    merged[numeric] = grouped[numeric].mean()
+    if counts == "lanes":
+        classes = [name for name in numeric if name != "speed"]
+        merged[classes] = grouped[classes].sum(skipna=False).where(grouped.size() == grouped.size().max(), axis=0)
+    how = "added up" if counts == "lanes" else "averaged" if repeated.any() else "the same, and kept once"
+    notes.append(f"{before - len(merged):,} rows repeat a time stamp; their values are {how}.")
+    below = below.loc[data.index].groupby(data["time"], sort=False).all()
+    return merged.reset_index(), below.reset_index(drop=True)
