@@ -96,7 +96,7 @@ def _text(column: pd.Series) -> pd.Series:
 def _describe(table: Table) -> pd.DataFrame:
     data = table.data
     info = pd.DataFrame({name: _text(data[name]) if name in data else None for name in ("site", "kind")}, data.index)
-    info["time"] = data["time"] if "time" in data else None
+    info["time"] = data.get("time")
     for name, (column, unit, low, high) in _CONDITIONS.items():
         info[column] = np.nan
         if name not in data or data[name].isna().all():
@@ -224,8 +224,14 @@ def _increments(study: Study, subtract: bool) -> Samples:
     sites = list(own.info["site"].unique())
     shared = [site for site in sites if site not in set(clean.info["site"])]
     source = f"the study's {len(clean.info)} background samples" if len(clean.info) else "the background file"
-    notes = [f"{len(sites) - len(shared)} of {len(sites)} sites have background samples of their own."]
-    notes += [f"The mean of {source} is subtracted at {listed(shared)}."] if shared else []
+    notes = [f"Their own background is subtracted at {len(sites) - len(shared)} of {len(sites)} sites."] * (
+        sites != shared
+    )
+    notes += (
+        [f"The mean of {source} is subtracted at {'every site' if sites == shared else listed(shared)}."]
+        if shared
+        else []
+    )
     if lacking := [name for name in loading if loading[name].isna().all() and own.loading[name].notna().any()]:
         notes.append(f"No increment, for want of a background value: {listed(lacking)}. Enter 0 if there is none.")
     return Samples(own.info, ppbv, loading, own.below_limit, (*own.notes, *notes))

@@ -23,9 +23,10 @@ SPECIES = {
     "isobutane": (9, 1.5, 0.5, 0.06), "n-pentane": (11, 2.2, 0, 0.04), "isopentane": (28, 4.5, 0, 0.06),
     "cyclopentane": (1.1, 0.3, 0, 0.005), "n-hexane": (2.8, 1.4, 0.8, 0.02), "2-methylpentane": (5.5, 1.8, 0, 0.015),
     "3-methylpentane": (3.2, 1.2, 0, 0.01), "2,3-dimethylbutane": (1.6, 0.5, 0, 0.005),
-    "methylcyclopentane": (1.8, 0.9, 0, 0.005), "n-heptane": (0.6, 0.9, 0, 0.008), "3-methylhexane": (0.9, 0.9, 0, 0.005),
-    "2,2,4-trimethylpentane": (0.7, 1.0, 0, 0.005), "n-octane": (0.1, 0.7, 0, 0.005), "n-decane": (0, 1.2, 0.4, 0.004),
-    "n-undecane": (0, 1.5, 0.3, 0.004), "ethene": (0, 15, 0, 0.2), "propene": (0.05, 6, 0, 0.05),
+    "methylcyclopentane": (1.8, 0.9, 0, 0.005), "n-heptane": (0.6, 0.9, 0, 0.008),
+    "3-methylhexane": (0.9, 0.9, 0, 0.005), "2,2,4-trimethylpentane": (0.7, 1.0, 0, 0.005), "n-octane": (0.1, 0.7, 0, 0.005),
+    "n-decane": (0, 1.2, 0.4, 0.004), "n-undecane": (0, 1.5, 0.3, 0.004), "ethene": (0, 15, 0, 0.2),
+    "propene": (0.05, 6, 0, 0.05),
     "1-butene": (0.8, 1.5, 0, 0.01), "trans-2-butene": (1.7, 0.6, 0, 0.005), "cis-2-butene": (1.3, 0.5, 0, 0.005),
     "trans-2-pentene": (2.0, 0.4, 0, 0.004), "1-pentene": (0.9, 0.4, 0, 0.004), "isoprene": (0.03, 0.2, 2.5, 0.03),
     "ethyne": (0, 7.5, 0, 0.25), "benzene": (0.25, 6.5, 0.4, 0.06), "toluene": (1.2, 9, 6, 0.05),
@@ -101,7 +102,7 @@ Nothing here was measured. `python -m benchmarks.simulate.plateau` writes these 
 
 The altitudes, the 46 canisters, the mean of {MEAN_FACTOR} g/kg and the sources' shares of it (evaporation 67 %,
 exhaust 24 %, other 9 %) follow Huang W. et al., who measured ten tunnels on the Tibetan Plateau. The sources'
-profiles, the background, the scatter and the {_ANALYTICAL_ERROR:.0%} analytical error are our choices: do not cite them.
+profiles, the background, the scatter and the analytical error of 6 % are our choices: do not cite them.
 
 ## True factors (g/kg fuel)
 
