@@ -23,7 +23,7 @@ from .layout import Block, NoTable
 from .names import role_from_name, role_of_title
 from .reshape import by_station, widened, without_companions
 
-__all__ = ["preview_rows", "read_as_written", "read_file", "role_from_name"]
+__all__ = ["read_as_written", "read_file", "role_from_name"]
 
 
 def read_file(path: Path, name: str, settings: FileSettings, timezone: str | None) -> list[Table]:
@@ -42,12 +42,6 @@ def read_as_written(path: Path, name: str, settings: FileSettings, timezone: str
         raise
     except OSError as error:
         raise InputError(f"it cannot be opened ({error.strerror})", "Check its name.", file=name) from None
-
-
-def preview_rows(path: Path, settings: FileSettings, count: int) -> list[list[str]]:
-    """The first rows as text cells, also of a file whose table cannot be read."""
-    grids = read_grids(path, settings.encoding)
-    return grids[0].rows(count) if grids else []
 
 
 def _in_zone(table: Table, zone: str | None) -> Table:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from typing import TypeVar
 
@@ -26,11 +26,11 @@ _UNIT_CHOICES = {
     "altitude": tuple(SCALES["length"]),
 }
 #: The meanings that headers have in roles whose rows are not times or samples.
-_OWN_MEANINGS = {
+_OWN_MEANINGS: dict[str | None, Collection[str]] = {
     "inventory": {"class"},
     "chromatogram": {"retention time", "TIC", "m/z 57"},
     "alkanes": {"carbon number", "retention time", "response factor"},
-    **dict.fromkeys(SPECIES_ROWS, {"species", "unit"}),
+    **dict.fromkeys(SPECIES_ROWS, frozenset({"species", "unit"})),
 }
 
 

@@ -18,6 +18,7 @@ import pyarrow.csv as arrow_csv
 from ..errors import InputError, Question
 from ..zips import MAX_COLUMNS
 from .cells import DATE, is_value
+from .names import KEYS, descriptor
 
 #: A header is looked for within so many rows.
 HEAD_ROWS = 600
@@ -29,7 +30,7 @@ _BOMS = (
     (b"\xff\xfe", "utf-16"),
     (b"\xfe\xff", "utf-16"),
 )
-_DATE_THEN_CLOCK = re.compile(rf"({DATE})\t(\d{{1,2}}:\d\d)")
+_DATE_THEN_CLOCK = re.compile(rf"({DATE})\t(\d{{1,2}}:\d\d)", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -111,6 +112,7 @@ def _delimited(delimiter: str) -> Callable[[list[str]], list[list[str]]]:
 def _aligned(lines: list[str]) -> list[list[str]]:
     """Columns apart by spaces: the way of splitting under which a header is as wide as the data."""
     narrow = ["\t".join(re.findall(r'"[^"]*"|\S+(?: [(\[][^)\]]*[)\]])?', line)).replace('"', "") for line in lines]
+    narrow = [re.sub(r"(?i)(?<=:\d\d)\t(?=[ap]m\b)", " ", line) for line in narrow]
     ways = [
         narrow,
         [_DATE_THEN_CLOCK.sub(r"\1 \2", line) for line in narrow],
@@ -122,9 +124,19 @@ def _aligned(lines: list[str]) -> list[list[str]]:
         head = rows[:HEAD_ROWS]
         widths = [len(row) for row in head if any(map(is_value, row))] or [0]
         width = max(set(widths), key=widths.count)
-        return width > 1 and any(len(row) == width and not any(map(is_value, row)) for row in head)
+        first = next(
+            (index for index, row in enumerate(head) if len(row) == width and sum(map(is_value, row)) > width / 2), 0
+        )
+        headers = [row for row in head[:first] if row and not any(map(is_value, row))]
+        return width > 1 and any(len(row) == width for row in headers[-2:])
 
-    return next(filter(fits, tables), tables[0])
+    return min(filter(fits, tables), key=lambda rows: _misfits(rows[:HEAD_ROWS]), default=tables[0])
+
+
+def _misfits(rows: list[list[str]]) -> int:
+    """How many rows that name a time column are narrower or wider than the data."""
+    width = max((len(row) for row in rows if any(map(is_value, row))), default=0)
+    return sum(len(row) != width for row in rows if any(descriptor(cell) in KEYS for cell in row))
 
 
 def _delimiter(lines: list[str]) -> str:

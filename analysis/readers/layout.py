@@ -116,7 +116,11 @@ def find_block(grid: Grid, role: str | None) -> Block:
         filled = [cell for cell in row if cell]
         if filled and _LIMIT_ROW.fullmatch(filled[0]) and role not in SPECIES_ROWS:
             limits = [cell if is_number(cell) else "" for cell in row]
-        elif any(map(is_value, filled)) or (filled and species.find(filled[0]) and role in SPECIES_ROWS):
+        elif (
+            any(map(is_value, filled))
+            or (filled and descriptor(filled[0]) in ("site", "kind"))
+            or (filled and species.find(filled[0]) and role in SPECIES_ROWS)
+        ):
             break
         elif len(filled) > 1 or (filled and not row[0]):
             stack.append(row if row[0] == "" or _is_key(row[0]) or canonical_unit(row[0]) else ["", *row[1:]])

@@ -82,7 +82,10 @@ def descriptor(name: str) -> str | None:
 
 
 def _word(pattern: str) -> str:
-    return rf"(?<![a-z])(?:{pattern})(?![a-z])"
+    """Whole words only, but for Chinese, which has no spaces."""
+    return "|".join(
+        rf"(?<![a-z])(?:{word})(?![a-z])" if word.isascii() else word for word in re.split(r"\|(?![^(]*\))", pattern)
+    )
 
 
 def role_of_title(title: str) -> str | None:

@@ -137,7 +137,9 @@ def _days(dates: pd.Series, order: str | None) -> tuple[pd.Series, str]:
         read = {name: days for name, days in read.items() if spans[name] < 360 or min(spans.values()) >= 360}
     used, days = next(iter(read.items()))
     for other in (other for other in read.values() if not other.equals(days)):
-        first = int(np.argmax((other != days) & days.notna()))
+        if not (differ := (other != days) & days.notna() & other.notna()).any():
+            continue  # Each order fails on some row, and that row is reported.
+        first = int(np.argmax(differ))
         raise Question(
             f"the date order is ambiguous: {texts[first]} can be {days[first]:%d %B %Y} or {other[first]:%d %B %Y}",
             f"Set date_order to {' or '.join(f'{name} ({_ORDERS[name]})' for name in read)}.",

@@ -171,7 +171,7 @@ def one_row_a_time(
             "Keep one of the rows; or add a column `lane` if they are lanes to be added up.",
             place=f"line {repeated.idxmax()}",
         )
-    numeric = [name for name in data.select_dtypes("number")]
+    numeric = list(data.select_dtypes("number"))
     grouped = data.groupby("time", sort=False)
     merged = grouped.first()
     merged[numeric] = grouped[numeric].mean()

@@ -94,7 +94,7 @@ def _settings(settings: StudySettings, file: StudyFile, table: Table | None) -> 
         return fields.select(settings, path, LABELS[key], choices or CHOICES[key], found=found, **props)
 
     controls = []
-    if table and table.part and len(file.tables) > 1 and "roles" in FileSettings.model_fields:
+    if table and table.part and len(file.tables) > 1:
         path, label = ["files", file.name, "roles", table.part], f"Role of {table.part}"
         controls.append(fields.select(settings, path, label, list(ROLES), found=table.role or "Choose"))
     if table is None or "time" in table.data:
