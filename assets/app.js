@@ -188,7 +188,7 @@
     floating().open = false;
   });
 
-  window.roadplume = { actions, go, toast, save, search, query: () => state.query, root: () => state.page.root };
+  window.roadplume = { actions, go, toast, save, search, query: () => state.query, root: () => state.page.root, route: () => state.page.route };
   window.dash_clientside ??= {};
   window.dash_clientside.roadplume = {
     changed,

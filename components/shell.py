@@ -76,9 +76,10 @@ def _top_bar(page: Page, visit: Visit | None, study: Study | None) -> Component:
         tools.append(_study_picker(visit))
     if visit and study and importlib.util.find_spec("components.export_menu"):
         tools.append(importlib.import_module("components.export_menu").export_menu(visit))
-    if importlib.util.find_spec("components.sharing"):
-        sharing = importlib.import_module("components.sharing")
-        tools += [sharing.share_button(visit) if visit and study else None, sharing.account_control()]
+    if visit and study and not visit.share:
+        tools.append(html.Button("Share", id="share", className="button", **{"data-example": str(visit.example)}))
+    if access.key_in_force() and not (visit and visit.share):
+        tools.append(html.A("Sign out" if access.is_editor() else "Sign in", href=url("sign-in"), className="button"))
     title = html.Div([html.H1(page.title), html.P(page.question)], className="page-title")
     return html.Header([title, html.Div(tools, className="top-tools")], className="top-bar")
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import importlib
-import importlib.util
 import pkgutil
 import secrets
 from functools import partial
@@ -23,7 +22,7 @@ from pages import all_pages
 from workspace import access
 from workspace.config import prefix
 
-from . import delivery, routes
+from . import delivery, guard, routes
 
 _INDEX = """<!DOCTYPE html>
 <html lang="en">
@@ -69,8 +68,7 @@ def create_app() -> Dash:
         server.register_blueprint(importlib.import_module(f"{routes.__name__}.{module.name}").blueprint)
     server.register_error_handler(InputError, _refuse)
     delivery.install(server)
-    if importlib.util.find_spec("web.guard"):
-        importlib.import_module("web.guard").install(app)
+    guard.install(app)
     return app
 
 

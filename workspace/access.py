@@ -2,19 +2,27 @@
 
 from __future__ import annotations
 
+import hmac
+import os
+import secrets
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar
 from urllib.parse import urlencode
 
+from flask import has_request_context, request
+
 from analysis.errors import InputError
 from analysis.study import Study, example_names
 
-from . import store
-from .config import prefix
+from . import links, store
+from .config import exposed, home, is_loopback, prefix
+from .disk import write_atomically
 
 F = TypeVar("F", bound=Callable[..., Any])
+COOKIE = "roadplume-editor"
+_PROXY_HEADERS = ("x-forwarded-", "forwarded", "x-real-ip", "via")
 
 
 class Denied(InputError):
@@ -60,15 +68,53 @@ def url(route: str, query: Mapping[str, str] | None = None) -> str:
     return prefix() + route.lstrip("/") + (f"?{urlencode(query)}" if query else "")
 
 
+def editing_key() -> str:
+    """The operator's key, or the one that was generated at the first start."""
+    if stated := os.environ.get("ROADPLUME_KEY"):
+        return stated
+    path = home() / "editing-key"
+    if not path.exists() or not path.read_text(encoding="utf-8").strip():
+        write_atomically(path, secrets.token_urlsafe(18))
+        path.chmod(0o600)
+    return path.read_text(encoding="utf-8").strip()
+
+
+def key_in_force() -> bool:
+    """Whether editing needs the key. Any sign of a proxy counts, HTTP/1.0 too: that is all that a bare nginx shows."""
+    if exposed():
+        return True
+    if not has_request_context():
+        return False
+    proxied = any(name.lower().startswith(_PROXY_HEADERS) for name in request.headers.keys())  # noqa: SIM118
+    old = request.environ.get("SERVER_PROTOCOL") == "HTTP/1.0"
+    return proxied or old or not is_loopback(request.remote_addr or "")
+
+
+def editor_cookie(key: str) -> str:
+    """What a signed-in browser holds in place of the key. A new key signs everyone out."""
+    return hmac.new(key.encode(), b"editor", "sha256").hexdigest()
+
+
 def is_editor() -> bool:
     """Whether the present request may create and change studies."""
-    return True
+    if not key_in_force():
+        return True
+    held = request.cookies.get(COOKIE, "") if has_request_context() else ""
+    return hmac.compare_digest(held.encode(), editor_cookie(editing_key()).encode())
 
 
 def visit(query: Mapping[str, str], example: str = "") -> Visit:
     """The study that the query's `study` or `share` names, else `example`. The only way to a study."""
-    ref = query.get("study") or example
-    return Visit(ref, store.folder_of(ref), is_editor())
+    if "share" in query:
+        link = links.find(str(query["share"]))
+        if link is None:
+            raise Denied("this link does not work: it was revoked, or is incomplete", "Ask its sender for a new one.")
+        return Visit(link.study, link.folder, False, link.token)
+    ref = str(query.get("study") or example)
+    editor = is_editor()
+    if not editor and ref not in example_names():
+        raise Denied("this study is private", "Sign in with the editing key, or ask its owner for a shared link.")
+    return Visit(ref, store.folder_of(ref), editor)
 
 
 def public(function: F) -> F:

@@ -1,0 +1,21 @@
+"""Run background jobs for servers that share ROADPLUME_REDIS."""
+
+from __future__ import annotations
+
+import argparse
+
+from analysis.errors import InputError
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    """It takes its settings from the environment."""
+
+
+def run(arguments: argparse.Namespace) -> None:
+    from workspace import cache, config, workers
+
+    if not config.redis_url():
+        raise InputError("a worker needs ROADPLUME_REDIS", "On one machine, `serve` runs the jobs itself.")
+    cache.shared_cache()  # Says so if the optional packages are missing.
+    options = [f"--concurrency={config.max_jobs()}", "--loglevel=WARNING", "--without-mingle", "--without-gossip"]
+    workers.celery_app(config.redis_url()).worker_main(["worker", *options])
