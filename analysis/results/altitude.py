@@ -50,7 +50,8 @@ class TrendParams(FuelParams):
 def _methods(params: FuelParams) -> str:
     return (
         f"Fuel-based emission factors came from the carbon balance of CO2 and CO above the background, with a carbon "
-        f"fraction of {params.carbon_fraction:g} (Huang W. et al.), in samples with over {params.min_co2:g} ppmv of excess CO2."
+        f"fraction of {params.carbon_fraction:g} (Huang W. et al.), "
+        f"in samples with over {params.min_co2:g} ppmv of excess CO2."
     )
 
 
@@ -118,9 +119,7 @@ def altitude_trend(study: Study, params: TrendParams) -> Output:
         notes.append(f"In no trend, for want of an altitude: {listed(list(heights.index[heights.isna()]))}.")
     spans = info.groupby("site")["altitude_m"].agg(np.ptp)
     if (spans > 100).any():
-        notes.append(
-            f"Taken at their mean altitude, though it varies by over 100 m: {listed(list(spans.index[spans > 100]))}."
-        )
+        notes.append(f"At their mean altitude, though it spans over 100 m: {listed(list(spans.index[spans > 100]))}.")
     grouped = sites.groupby(described["group_m"]).mean()
     tables = {
         "trends": table[[*table.columns.drop("note"), "note"]],

@@ -24,9 +24,9 @@ SPECIES = {
     "cyclopentane": (1.1, 0.3, 0, 0.005), "n-hexane": (2.8, 1.4, 0.8, 0.02), "2-methylpentane": (5.5, 1.8, 0, 0.015),
     "3-methylpentane": (3.2, 1.2, 0, 0.01), "2,3-dimethylbutane": (1.6, 0.5, 0, 0.005),
     "methylcyclopentane": (1.8, 0.9, 0, 0.005), "n-heptane": (0.6, 0.9, 0, 0.008),
-    "3-methylhexane": (0.9, 0.9, 0, 0.005), "2,2,4-trimethylpentane": (0.7, 1.0, 0, 0.005), "n-octane": (0.1, 0.7, 0, 0.005),
-    "n-decane": (0, 1.2, 0.4, 0.004), "n-undecane": (0, 1.5, 0.3, 0.004), "ethene": (0, 15, 0, 0.2),
-    "propene": (0.05, 6, 0, 0.05),
+    "3-methylhexane": (0.9, 0.9, 0, 0.005), "2,2,4-trimethylpentane": (0.7, 1.0, 0, 0.005),
+    "n-octane": (0.1, 0.7, 0, 0.005), "n-decane": (0, 1.2, 0.4, 0.004), "n-undecane": (0, 1.5, 0.3, 0.004),
+    "ethene": (0, 15, 0, 0.2), "propene": (0.05, 6, 0, 0.05),
     "1-butene": (0.8, 1.5, 0, 0.01), "trans-2-butene": (1.7, 0.6, 0, 0.005), "cis-2-butene": (1.3, 0.5, 0, 0.005),
     "trans-2-pentene": (2.0, 0.4, 0, 0.004), "1-pentene": (0.9, 0.4, 0, 0.004), "isoprene": (0.03, 0.2, 2.5, 0.03),
     "ethyne": (0, 7.5, 0, 0.25), "benzene": (0.25, 6.5, 0.4, 0.06), "toluene": (1.2, 9, 6, 0.05),
@@ -56,10 +56,12 @@ def simulate(seed: int = SEED) -> Campaign:
     altitude, count = np.array([SITES[index][0] for index in site], float), len(site)
 
     def scatter(between: float, within: float) -> np.ndarray:
-        return np.exp(rng.normal(0, between, len(SITES))[site] + rng.normal(0, within, count))
+        """Log-normal factors of the sites, times those of the samples, which average 1 at each site."""
+        sites, own = rng.lognormal(0, between, len(SITES)), rng.lognormal(0, within, count)
+        return sites[site] * own / (np.bincount(site, own) / np.bincount(site))[site]
 
     levels = {
-        "evaporation": (altitude / 1000 - 1.1) * scatter(0.15, 0.55),
+        "evaporation": (altitude / 1000 - 1.1) * scatter(0.08, 0.55),
         "exhaust": scatter(0.15, 0.5),
         "other": np.where(altitude == 3000, 4.0, 1.0) * scatter(0.2, 0.6),  # The tunnel in a town.
     }

@@ -1,0 +1,121 @@
+"""Profiles side by side, the angles between them, and their nearest references."""
+
+from __future__ import annotations
+
+from itertools import combinations
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+
+from .. import compositions, species
+from ..declare import Output, result
+from ..errors import InputError
+from ..params import Params, option
+from ..profiles import (
+    FEW_SPECIES,
+    RATIOS,
+    compare,
+    composite_names,
+    diagnostic_ratio,
+    grade,
+    references,
+    side_by_side,
+)
+from ..study import Study
+
+PAIR_COLUMNS = ["a", "b", "theta_deg", "n_species", "grade", "pd", "sid", "alike", "covered_a", "covered_b", "note"]
+_KINDS = {"reference": " · built in"}
+_WEIGHTS = {"mass": "Mass shares", "molar-mass": "Shares × molar mass (Huang W. et al.)"}
+
+
+def _choices(study: Study) -> dict[str, str]:
+    return {name: name + _KINDS.get(entry.kind, "") for name, entry in compositions.catalogue(study).items()}
+
+
+def own_names(study: Study, kinds: tuple[str, ...] = ("uploaded", "measured")) -> list[str]:
+    return [name for name, entry in compositions.catalogue(study).items() if entry.kind in kinds]
+
+
+def _at_first(study: Study) -> tuple[str, ...]:
+    """The uploaded profiles among themselves; else the study's own beside the composites."""
+    uploaded = own_names(study, ("uploaded",))
+    if len(uploaded) > 1:
+        return tuple(uploaded)
+    return (
+        *own_names(study),
+        *(name for name in own_names(study, ("reference",)) if name.split(" (")[0] in composite_names()),
+    )
+
+
+class ProfileParams(Params):
+    profiles: tuple[str, ...] | None = option(None, "Profiles", choices=_choices, start=_at_first)
+    weighting: Literal["mass", "molar-mass"] = option("mass", "Angle of", choices=_WEIGHTS)
+    ratios: Literal["mole", "mass"] = option("mole", "Ratios", choices={"mole": "By mole", "mass": "By mass"})
+    factors: int = option(3, "Number of PMF factors", help="Used where PMF factors are chosen.", low=2, high=12)
+
+
+def _pair(a: str, first: pd.Series, b: str, second: pd.Series, params: ProfileParams) -> list[Any]:
+    found = compare(first, second, params.weighting == "molar-mass")
+    note = ""
+    if np.isnan(found.theta):
+        note = "No angle: they have under two species in common, or one has no mass in those."
+    elif found.n_species < FEW_SPECIES:
+        note = f"Only {found.n_species} species in common."
+    elif min(found.covered_a, found.covered_b) < 0.5:
+        note = "The common species hold under half the mass of one."
+    alike = "" if np.isnan(found.pd) else "yes" if found.pd < 0.4 and found.sid < 1 else "no"
+    return [a, b, found.theta, found.n_species, grade(found.theta), found.pd, found.sid, alike, *found[-2:], note]
+
+
+def _nearest(own: dict[str, pd.Series], params: ProfileParams) -> pd.DataFrame:
+    """Each profile against every reference: those with enough in common first, each part by angle."""
+    rows = []
+    for name, profile in own.items():
+        pairs = [
+            _pair(name, profile, other, each, params) for other, each in references().items() if each is not profile
+        ]
+        rows += sorted(pairs, key=lambda row: (np.isnan(row[2]), bool(row[-1]), row[2]))
+    return pd.DataFrame(rows, columns=PAIR_COLUMNS)
+
+
+@result("profile-angles", "Likeness of source profiles", ProfileParams, needs=[])
+def profile_angles(study: Study, params: ProfileParams) -> Output:
+    chosen = compositions.compositions(study, params.profiles or (), params.factors)
+    if not chosen:
+        raise InputError("no profile with any mass is chosen", "Choose one or more under Profiles.")
+    profiles = {each.name: each.shares for each in chosen}
+    pairs = [_pair(a, profiles[a], b, profiles[b], params) for a, b in combinations(profiles, 2)]
+    wide = 100 * side_by_side(list(profiles.values())).set_axis(list(profiles), axis=1)
+    percent = wide.rename_axis(index="species", columns="profile").T.stack().dropna().rename("percent").reset_index()
+    known = [species.find(name) for name in percent["species"]]
+    percent.insert(2, "group", [each.group if each else "unknown" for each in known])
+    percent.insert(3, "carbon_number", np.array([each.carbon_number if each else None for each in known], float))
+    ratios = [
+        (name, f"{top} / {bottom}", params.ratios, diagnostic_ratio(profile, top, bottom, params.ratios == "mole"))
+        for name, profile in profiles.items()
+        for top, bottom in RATIOS
+    ]
+    built_in = [name for name, each in profiles.items() if any(each is other for other in references().values())]
+    own = {name: each for name, each in profiles.items() if name not in built_in}
+    tables = {
+        "angles": pd.DataFrame(pairs, columns=PAIR_COLUMNS),
+        "shares": percent,
+        "nearest": _nearest(own or profiles, params),
+        "ratios": pd.DataFrame(ratios, columns=["profile", "ratio", "by", "value"]),
+    }
+    empty = [name for name in params.profiles or () if name in own_names(study) and name not in profiles]
+    notes = [
+        "Two profiles are compared on the species that both report, with the isomers merged that one of them lumps. "
+        "covered_a and covered_b are the shares of each one's mass in those species.",
+        *(note for each in chosen for note in each.notes),
+        *(f"{name} is left out: it has no mass of any species." for name in empty),
+        *(["The study has no profile of its own: these are built in."] if not own_names(study) else []),
+        *(f"{table.file}: {note}" for table in study.tables("profiles") for note in table.notes),
+    ]
+    weighted = ", each multiplied by its molar mass" * (params.weighting == "molar-mass")
+    methods = (
+        f"Profiles were compared by the angle between the mass shares of their common species{weighted}, graded as "
+        "in Huang W. et al., and by the Pearson distance and the standardised identity distance."
+    )
+    return Output(tables, notes, {"profiles": list(profiles), "own": list(own)}, methods)
