@@ -47,6 +47,13 @@ def references() -> dict[str, pd.Series]:
     return {str(name): composite([single[each] for each in names]) for name, names in members.items()} | single
 
 
+@cache
+def published_ratios() -> pd.DataFrame:
+    """place, source, ratio and value, of tunnels and roadsides. The source does not say if by mole or by mass."""
+    table = pd.read_csv(DATA_DIR / "published_ratios.csv")
+    return table.melt(["place", "source"], var_name="ratio").dropna()
+
+
 def composite_names() -> list[str]:
     return [name for name in references() if name not in reference_credits().index]
 

@@ -79,6 +79,30 @@ def _nearest(own: dict[str, pd.Series], params: ProfileParams) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=PAIR_COLUMNS)
 
 
+def tunnel_side(study: Study) -> str | None:
+    """The profile that roadside air is compared with: the study's own tunnel, else the low-altitude tunnels."""
+    names = compositions.catalogue(study)
+    if "roadside air" not in names:
+        return None
+    return next(name for name in ("fleet", "all samples", "low-altitude tunnels") if name in names)
+
+
+@result("roadside-profile", "Roadside air against tunnel emissions", Params, needs=[("roadside",)])
+def roadside_profile(study: Study, _params: Params) -> Output:
+    tunnel = tunnel_side(study)
+    chosen = compositions.compositions(study, ["roadside air", tunnel] if tunnel else [])
+    common = side_by_side([each.shares for each in chosen]).dropna() if len(chosen) == 2 else pd.DataFrame()
+    if len(common) < 2 or not common.sum().min() > 0:
+        raise InputError("the roadside and the tunnel have under two organic species in common", "Add VOCs to both.")
+    table = (100 * common / common.sum()).set_axis(["roadside_percent", "tunnel_percent"], axis=1)
+    table["enrichment"] = table["roadside_percent"] / table["tunnel_percent"].where(table["tunnel_percent"] > 0)
+    table.insert(0, "group", table.index.map(species.group_of))
+    facts = {"tunnel": tunnel, "theta": compare(chosen[0].shares, chosen[1].shares).theta}
+    return Output(
+        {"species": table.reset_index(names="species")}, [note for each in chosen for note in each.notes], facts
+    )
+
+
 @result("profile-angles", "Likeness of source profiles", ProfileParams, needs=[])
 def profile_angles(study: Study, params: ProfileParams) -> Output:
     chosen = compositions.compositions(study, params.profiles or (), params.factors)
