@@ -100,7 +100,7 @@ def body(view: View, outcome: Outcome, visit: Visit, route: str) -> list[Compone
     if card.figure is not None:
         shown.append(_graph(view, card, card.height))
     elif len(card.table):
-        shown.append(grid(card.table))
+        shown.append(grid(card.table.drop(columns="data", errors="ignore")))  # The caption says if it is simulated.
     return [*shown, html.P(card.caption, className="caption")]
 
 

@@ -50,6 +50,7 @@ def grid(table: pd.DataFrame, *, titles: bool = True, **props: Any) -> Component
             "enableCellTextSelection": True,
             "ensureDomOrder": True,
             "animateRows": False,
+            "suppressContentVisibilityAuto": True,  # Or a table that is out of sight prints blank.
         },
         "style": {"height": 400 if tall else None},
     }

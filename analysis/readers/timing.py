@@ -47,8 +47,8 @@ def _clock(cells: pd.Series) -> pd.Series:
     seconds = (numbers * (86400 if numbers.max() <= 1 and (numbers % 1).any() else 3600)).round()
     return (
         seconds.map(lambda s: f"{s // 3600:.0f}:{s % 3600 // 60:02.0f}:{s % 60:02.0f}", na_action="ignore")
-        .fillna("")
         .astype("str")
+        .fillna("")
     )
 
 

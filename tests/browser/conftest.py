@@ -1,48 +1,19 @@
 """A real server and a real browser. Every page opened here must stay free of console errors and on its server."""
 
-import os
 import shutil
-import socket
-import subprocess
-import sys
-import time
-import urllib.request
-from contextlib import ExitStack, contextmanager
-from pathlib import Path
+from contextlib import ExitStack
 from urllib.parse import urlsplit
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-ROOT = Path(__file__).resolve().parents[2]
+from tests.servers import serving
+
 QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
 SETTLED = """() => document.documentElement.dataset.settled === "true"
     && !document.querySelector("[aria-busy=true]:not([hidden]), .dash-graph--pending, [data-dash-is-loading=true]")
     && [...document.querySelectorAll(".dash-graph")].every((graph) => graph.querySelector(".main-svg"))"""
 expect.set_options(timeout=30_000)
-
-
-@contextmanager
-def serving(home, env=None):
-    """Runs `python app.py` on a free loopback port, and gives its address without the last slash."""
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        port = probe.getsockname()[1]
-    environment = {**os.environ, "ROADPLUME_HOME": str(home), **(env or {})}
-    process = subprocess.Popen([sys.executable, "app.py", "--port", str(port)], cwd=ROOT, env=environment)
-    address = f"http://127.0.0.1:{port}"
-    try:
-        for _ in range(900):
-            assert process.poll() is None, "the server stopped"
-            try:
-                urllib.request.urlopen(f"{address}/healthz", timeout=10).close()
-                break
-            except OSError:
-                time.sleep(0.1)
-        yield address
-    finally:
-        process.terminate()
-        process.wait(30)
 
 
 @pytest.fixture(scope="session")

@@ -16,6 +16,7 @@ from components.render import figure_json
         ((272.39, -109.9, 654.7), "270 (95 % interval −110 to 650)"),
         ((0.24351, 0.2312, 0.2558), "0.244 (95 % interval 0.231 to 0.256)"),
         ((0.3, -0.004, 2.2), "0.3 (95 % interval 0.0 to 2.2)"),
+        ((133.5, 79.6, 187.4), "134 (95 % interval 80 to 187)"),
         ((16.884, math.nan, math.nan), "16.9"),
     ],
 )
