@@ -166,11 +166,10 @@ def _air(role: str, study: Study, _factors: int) -> list[Composition]:
 
 
 def _pmf(study: Study, factors: int) -> list[Composition]:
-    from .results.sources import factor_profiles  # That module names its factors by these profiles.
+    from .results.sources import factor_profiles  # Loads the solver only where it is asked for.
 
     note = f"The PMF factors are those of {factors} factors, at the default settings of the Sources page."
-    table = factor_profiles(study, factors)
-    return [_measured(f"PMF: {name}", table[name], note) for name in table]
+    return [_measured(f"PMF: {name}", masses, note) for name, masses in factor_profiles(study, factors).items()]
 
 
 def _reference(name: str, _study: Study, _factors: int) -> list[Composition]:

@@ -129,8 +129,8 @@ def altitude_trend(study: Study, params: TrendParams) -> Output:
         "references": _beside_low_tunnels(found.factors.groupby(found.info["site"]).mean(), described["group_m"]),
     }
     methods = (
-        f"{_methods(params)} Trends with altitude were fitted to the means of {heights.count()} sites by least squares, "
-        "and checked with the Theil-Sen slope and Spearman's rank correlation."
+        f"{_methods(params)} Trends with altitude were fitted to the means of {heights.count()} sites by least "
+        "squares, and checked with the Theil-Sen slope and Spearman's rank correlation."
     )
     return Output(tables, notes, {"members": members, "unit": unit}, methods)
 

@@ -25,12 +25,11 @@ from ..profiles import (
 from ..study import Study
 
 PAIR_COLUMNS = ["a", "b", "theta_deg", "n_species", "grade", "pd", "sid", "alike", "covered_a", "covered_b", "note"]
-_KINDS = {"reference": " · built in"}
 _WEIGHTS = {"mass": "Mass shares", "molar-mass": "Shares × molar mass (Huang W. et al.)"}
 
 
-def _choices(study: Study) -> dict[str, str]:
-    return {name: name + _KINDS.get(entry.kind, "") for name, entry in compositions.catalogue(study).items()}
+def _choices(study: Study) -> list[str]:
+    return list(compositions.catalogue(study))
 
 
 def own_names(study: Study, kinds: tuple[str, ...] = ("uploaded", "measured")) -> list[str]:

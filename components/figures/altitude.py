@@ -87,7 +87,7 @@ def _trend(scene: Scene) -> Chart:
     names = [label(name) for name in each["sample"]]
     add_points(figure, list(each["altitude_m"]), list(each[quantity]), "each sample", GREY, text=names)
     _add_trend(figure, sites, quantity, "site mean", BLUE, "trend, in its 95 % band")
-    caption = f"{each[quantity].count()} samples at {fit['n_sites']} site{'s' * (fit['n_sites'] != 1)}."
+    caption = f"{each[quantity].count()} samples at {fit['n_sites']} site{'s' * bool(fit['n_sites'] != 1)}."
     if np.isfinite(fit["spearman"]):
         test = f", {p_value(fit['spearman_p'])}" if np.isfinite(fit["spearman_p"]) else ""
         caption += f" Theil-Sen slope {number(fit['theil_sen'])}; rank correlation {fit['spearman']:.2f}{test}."
@@ -162,7 +162,8 @@ def _headline(scene: Scene) -> Chart | None:
     bottom, top = (fit["intercept"] + fit["slope_per_km"] * height / 1000 for height in (low, high))
     finding = "These sites do not show that organic vapour from vehicles changes with altitude."
     if fit["p"] < 0.05:
-        finding = f"For the same fuel burnt, vehicles give off {'more' if top > bottom else 'less'} organic vapour on higher roads"
+        more = "more" if top > bottom else "less"
+        finding = f"For the same fuel burnt, vehicles give off {more} organic vapour on higher roads"
         finding += (
             f": {number(top / bottom, 2)} times as much at {high:,.0f} m as at {low:,.0f} m."
             if min(bottom, top) > 0

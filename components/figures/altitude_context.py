@@ -53,7 +53,8 @@ def _low_share(scene: Scene) -> Chart | None:
     here, there = (
         f"{top[name].min():.0f} to {top[name].max():.0f} %" for name in ("tracers_percent", "reference_percent")
     )
-    finding = f"Evaporation tracers are {here} of the mass at {top['group_m'].iloc[0]:,.0f} m, and {there} in the low tunnels."
+    height = top["group_m"].iloc[0]
+    finding = f"Evaporation tracers are {here} of the mass at {height:,.0f} m, and {there} in the low tunnels."
     caption = "Butanes, pentanes and MTBE, among the species in common with each tunnel."
     return Chart(figure, table.drop(columns=["g_kg", "reference_g_kg"]), caption, finding, height=340)
 
@@ -105,7 +106,9 @@ def _boiling(scene: Scene) -> Chart | None:
         figure.add_scatter(
             x=list(table["altitude_m"]), y=list(boiling), mode="lines", name=label(name), line_color=colour
         )
-    if any("temperature" in each.data for each in scene.study.tables("samples")):
+    if measured := all(
+        each.data.get("temperature", pd.Series([None])).notna().all() for each in scene.study.tables("samples")
+    ):
         marker, names = {"color": NEUTRAL, "size": 8}, [label(name) for name in sites.index]
         figure.add_scatter(
             x=list(sites["altitude_m"]),
@@ -118,7 +121,8 @@ def _boiling(scene: Scene) -> Chart | None:
     top = float(sites["altitude_m"].iloc[-1])
     low, high = (boiling_point("n-pentane", standard_pressure(height)) for height in (0.0, top))
     finding = f"n-Pentane boils at {low:.0f} °C at sea level, and at {high:.1f} °C at {top:,.0f} m."
-    return Chart(figure, table, "Pure liquids. Any points are the air's temperature at the sites.", finding, height=340)
+    caption = "Pure liquids." + " The points are the air's temperature at the sites." * measured
+    return Chart(figure, table, caption, finding, height=340)
 
 
 def _each_sample(scene: Scene) -> Chart:
@@ -135,8 +139,11 @@ def _each_sample(scene: Scene) -> Chart:
         )
     table = table if table["note"].str.len().any() else table.drop(columns="note")
     headers = {
-        "co2_ppmv": "ΔCO2 (ppmv)", "co_ppmv": "ΔCO (ppmv)", "co_g_kg": "CO (g/kg fuel)", "co_to_co2": "CO/CO2 (ppbv/ppmv)",
-    }  # fmt: skip
+        "co2_ppmv": "ΔCO2 (ppmv)",
+        "co_ppmv": "ΔCO (ppmv)",
+        "co_g_kg": "CO (g/kg fuel)",
+        "co_to_co2": "CO/CO2 (ppbv/ppmv)",
+    }
     return Chart(None, table.rename(columns=headers), f"{len(table)} samples, above their background.", finding)
 
 

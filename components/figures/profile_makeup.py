@@ -19,7 +19,7 @@ def _by_group(scene: Scene) -> Chart:
     names = scene.output.facts["profiles"]
     wide = scene.output.tables["shares"].pivot_table("percent", "profile", "group", "sum").reindex(names)
     wide = wide[[group for group in GROUP_COLOURS if group in wide]]
-    figure = new_figure("Share of the mass (%)", barmode="stack", showlegend=True, xaxis_range=[0, 100])
+    figure = new_figure("Mass (%)", barmode="stack", showlegend=True, xaxis_range=[0, 100])
     places = list(range(len(names)))
     for group in wide:
         figure.add_bar(
@@ -28,13 +28,13 @@ def _by_group(scene: Scene) -> Chart:
     figure.update_yaxes(
         autorange="reversed", showgrid=False, zeroline=False, tickvals=places, ticktext=[short(name) for name in names]
     )
-    figure.update_layout(legend={"font_size": 12, "xref": "container", "x": 0.01})
+    figure.update_layout(legend_font_size=12)
     finding = (
         f"The largest group in “{names[0]}” is {wide.iloc[0].idxmax()}, with {wide.iloc[0].max():.0f} % of the mass."
     )
     caption = "Each profile's own species: a group that a study did not measure is missing from its bar."
     table = wide.add_suffix(" (%)").rename_axis(columns=None).reset_index()
-    return Chart(figure, table, caption, finding, height=max(340, 110 + 20 * len(names)))
+    return Chart(figure, table, caption, finding, height=max(400, 140 + 20 * len(names)))
 
 
 def _by_carbon(scene: Scene) -> Chart | None:
@@ -100,8 +100,8 @@ def _ratios(scene: Scene) -> Chart | None:
             x=x, y=list(rows["value"]), mode="markers", name=short(name), marker=marker, hoverinfo="y+name"
         )
     figure.add_scatter(
-        x=[order.index(ratio) + offsets[-1] for ratio in published["ratio"]], y=list(published["value"]), mode="markers",
-        name="published", text=[label(place) for place in published["place"]], hoverinfo="y+text",
+        x=[order.index(ratio) + offsets[-1] for ratio in published["ratio"]], y=list(published["value"]),
+        mode="markers", name="published", text=[label(place) for place in published["place"]], hoverinfo="y+text",
         marker={"symbol": "line-ew", "size": 12, "line": {"color": GREY, "width": 2}},
     )  # fmt: skip
     ticks = [label(ratio).replace(" / ", " /<br>") for ratio in order]
@@ -130,7 +130,8 @@ def _roadside(scene: Scene) -> Chart:
     for group, part in rows.groupby("group", sort=False):
         figure.add_scatter(
             x=list(part["tunnel_percent"]), y=list(part["roadside_percent"]), mode="markers", name=label(group),
-            marker={"color": faded(GROUP_COLOURS[str(group)], 0.85), "size": 10}, text=[label(name) for name in part["species"]],
+            marker={"color": faded(GROUP_COLOURS[str(group)], 0.85), "size": 10},
+            text=[label(name) for name in part["species"]],
         )  # fmt: skip
     caption = f"{len(table)} common species. Above the line, a species is richer beside the road than in the tunnel."
     return Chart(figure, table, caption, finding + ".")

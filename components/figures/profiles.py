@@ -58,8 +58,8 @@ def _side_by_side(scene: Scene) -> Chart:
     for index, name in enumerate(names):
         axis, top = f"y{index + 1}" if index else "y", 1 - index / len(names)
         figure.layout[f"yaxis{index + 1}"] = {
-            "domain": [max(top - 0.88 / len(names), 0), top], "anchor": "x", "nticks": 3, "tickfont": {"size": 10},
-            "range": [0, 1.45 * max(rows[name].fillna(0).max(), 1)], "fixedrange": True,
+            "domain": [max(top - 0.84 / len(names), 0), top], "anchor": "x", "nticks": 3, "tickfont": {"size": 10},
+            "range": [0, 1.3 * max(rows[name].fillna(0).max(), 1)], "fixedrange": True,
         }  # fmt: skip
         figure.add_bar(
             x=list(places), y=list(rows[name]), yaxis=axis, name=label(name), showlegend=False,
@@ -90,8 +90,10 @@ def _side_by_side(scene: Scene) -> Chart:
     warning = f"The first {len(names)} of {len(every)} profiles are drawn. The table and the angles have all." * (
         names != every
     )
+    if not scene.output.facts["own"] and not warning:
+        warning = "These are built-in profiles alone. A study's own come from VOC measurements or a profiles file."
     shown = wide.add_suffix(" (%)").rename_axis(columns=None).reset_index()
-    return Chart(figure, shown, caption, _closest(scene), warning=warning, height=max(390, 130 + 54 * len(names)))
+    return Chart(figure, shown, caption, _closest(scene), warning=warning, height=max(380, 130 + 58 * len(names)))
 
 
 def _add_bands(figure: go.Figure, groups: list[str]) -> None:
@@ -129,11 +131,20 @@ def _matrix(scene: Scene) -> Chart | None:
         )
         hovers[cell] = f"{label(row['a'])} and {label(row['b'])}<br>{row['n_species']} species. {row['note']}"
     scale = [((index + edge) / 4, colour) for index, colour in enumerate(_GRADE_COLOURS.values()) for edge in (0, 1)]
-    figure = new_figure(showlegend=True, legend={"font_size": 11, "itemclick": False, "xref": "container", "x": 0.01})
+    corner = {
+        "font_size": 11,
+        "itemclick": False,
+        "orientation": "v",
+        "x": 1,
+        "xanchor": "right",
+        "y": 1,
+        "yanchor": "top",
+    }
+    figure = new_figure(showlegend=True, legend=corner if len(names) > 4 else {"font_size": 11, "itemclick": False})
     figure.add_heatmap(
         z=grades.tolist(), text=texts.tolist(), texttemplate="%{text}", customdata=hovers.tolist(), zmin=-0.5, zmax=3.5,
-        colorscale=scale, showscale=False, xgap=3, ygap=3, hoverongaps=False, hovertemplate="%{customdata}<extra></extra>",
-        textfont={"size": 14 if len(names) < 9 else 10, "color": "#26313D"},
+        colorscale=scale, showscale=False, xgap=3, ygap=3, hoverongaps=False,
+        hovertemplate="%{customdata}<extra></extra>", textfont_size=14 if len(names) < 9 else 10,
     )  # fmt: skip
     for name, colour in _GRADE_COLOURS.items():
         marker = {"symbol": "square", "size": 12, "color": colour}
@@ -162,7 +173,7 @@ def _pairs(scene: Scene) -> Chart | None:
 
 def angle_bars(rows: pd.DataFrame) -> go.Figure:
     """A bar for the angle to each `b`, coloured by its grade."""
-    figure = new_figure("Angle (°): smaller is more alike", showlegend=False, margin_t=8)
+    figure = new_figure("Angle (°)", showlegend=False, margin_t=8)
     figure.add_bar(
         y=[label(name) for name in rows["b"]], x=list(rows["theta_deg"]), orientation="h", name="",
         marker_color=[_GRADE_COLOURS[grade] for grade in rows["grade"]], textposition="outside", cliponaxis=False,
@@ -181,7 +192,7 @@ def _nearest(scene: Scene) -> Chart | None:
     best = rows.iloc[0]
     finding = f"The nearest reference is “{best['b']}”, at {best['theta_deg']:.0f}°: {_IN_WORDS[best['grade']]}."
     caption = (
-        "The table ranks the references for every profile chosen."
+        "Smaller is more alike. The table ranks them for every profile."
         + " * Little in common, so ranked last." * bool(rows["note"].any())
     )
     return Chart(
@@ -204,12 +215,15 @@ def _headline(scene: Scene) -> Chart | None:
         f"{sentence(_IN_WORDS[best['grade']])} on {best['n_species']} compounds, among {len(rows)} kinds of source. "
         "A likeness does not say how much a source gives."
     )
-    return Chart(angle_bars(rows), rows, "Angles to the composite references.", finding, certainty)
+    return Chart(
+        angle_bars(rows), rows, "Angles to the composite references: smaller is more alike.", finding, certainty
+    )
 
 
 METHOD = (
     "A profile is each species' share of the mass. Two profiles are compared on the species that both report, since "
-    "not reported is not zero, and isomers are merged where one side lumps them. The angle is θ = arccos(x·y ÷ |x||y|): "
+    "not reported is not zero, and isomers are merged where one side lumps them. "
+    "The angle is θ = arccos(x·y ÷ |x||y|): "
     "under 15° is excellent, to 30° good, to 50° many similarities, and over 50° poor (Huang W. et al.).\n\n"
     "PD = 1 − r² and SID = √2 × mean(|x − y| ÷ (x + y)). The angle and PD follow the large species, and SID weighs all "
     "alike. The built-in profiles are from US EPA SPECIATE 5.1; a composite is the mean of those of its kind."
