@@ -198,7 +198,9 @@ def descend(
             break
         if ended.any():
             keep = ~ended
-            live, best, before, beta, ceiling, constant = (a[keep] for a in (live, best, before, beta, ceiling, constant))
+            live, best, before, beta, ceiling, constant = (
+                a[keep] for a in (live, best, before, beta, ceiling, constant)
+            )
             g, f, g_ahead, f_ahead, g_best, f_best = (
                 a.compress(keep, axis=1) for a in (g, f, g_ahead, f_ahead, g_best, f_best)
             )

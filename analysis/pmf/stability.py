@@ -32,7 +32,7 @@ class Bootstrap:
 
 @dataclass(frozen=True)
 class Displacement:
-    #: Bounds of each profile value (rises, factors, species); NaN where it was not displaced.
+    #: Bounds of each sum of profile values (rises, factors, sums).
     low: Array
     high: Array
     #: How many displacements made each factor change places with another (rises, factors).
@@ -91,10 +91,11 @@ def _copies(g: Array, f: Array, runs: int) -> tuple[Array, Array]:
 
 
 def displace(
-    x: Array, u: Array, fit: Fit, columns: Array, *, robust: bool, floor: float, tick: Tick | None = None
+    x: Array, u: Array, fit: Fit, sums: Array, *, robust: bool, floor: float, tick: Tick | None = None
 ) -> Displacement:
-    """Pull each profile value of these columns down and up, refitting all else, until Q has risen by `RISES`.
+    """Pull sums of each factor's profile values down and up, refitting all else, until Q has risen by `RISES`.
 
+    sums (sums, species): 1 for the species in each; most hold a single species.
     In robust mode the base solution's weights of outliers are held.
     """
     problem, size = scaled(x, u, floor, False)
@@ -102,50 +103,53 @@ def displace(
     if robust:
         problem = replace(problem, w=problem.w * robust_weights(problem.squares(g, f))[0])
     base = descend(problem, g, f, tolerance=1e-10, limit=MAX_ITERATIONS)
-    k, m = fit.f.shape
-    cases = np.array([(side, a, j) for side in (0, 1) for a in range(k) for j in columns])
-    bounds = np.full((2, len(RISES), k, m), np.nan)
+    k, directions = len(fit.f), sums * size
+    cases = np.array([(side, a, j) for side in (0, 1) for a in range(k) for j in range(len(sums))])
+    bounds = np.zeros((2, len(RISES), k, len(sums)))
     swaps, fall, unfinished = np.zeros((len(RISES), k), int), 0.0, 0
     for batch in batches(replace(problem, robust=True), k, len(cases)):
         told = part_of(tick, batch.start / len(cases), batch.stop / len(cases))
-        rises, values, swapped = _pull(problem, base.g[:, 0], base.f[:, 0], cases[batch], told)
+        rises, values, swapped = _pull(problem, base.g[:, 0], base.f[:, 0], cases[batch], directions, told)
         fall = max(fall, -float(np.nanmin(rises)))
         for run, (side, a, j) in enumerate(cases[batch]):
             met = np.isfinite(rises[:, run])
             rise, value = np.maximum.accumulate(np.maximum(rises[met, run], 0)), values[met, run]
-            value = (np.maximum if side else np.minimum).accumulate(np.r_[fit.f[a, j] / size[j], value])[1:]
-            bounds[side, :, a, j] = np.interp(np.sqrt(RISES), np.sqrt(rise), value) * size[j]
+            value = (np.maximum if side else np.minimum).accumulate(np.r_[fit.f[a] @ sums[j], value])[1:]
+            bounds[side, :, a, j] = np.interp(np.sqrt(RISES), np.sqrt(rise), value)
             swaps += np.array([swapped[met, run][rise <= level].any(axis=0) for level in RISES])
             unfinished += bool(rise[-1] < RISES[-1] and value[-1] > 0)
     return Displacement(bounds[0], bounds[1], swaps, fall, unfinished)
 
 
-def _pull(problem: Problem, g0: Array, f0: Array, cases: Array, tick: Tick | None) -> tuple[Array, Array, Array]:
+def _pull(
+    problem: Problem, g0: Array, f0: Array, cases: Array, directions: Array, tick: Tick | None
+) -> tuple[Array, Array, Array]:
     """Rise of Q, value reached and swapped factors of each case, under ever stronger pulls; NaN once it is done."""
     (side, factor, column), runs, k = cases.T, len(cases), len(f0)
     g, f = _copies(g0, f0, runs)
     q0 = float(problem.squares(g[:, :1], f[:, :1]).sum())
     rises, values = np.full((2, _MOST_PULLS + 1, runs), np.nan)
     swapped = np.zeros((_MOST_PULLS + 1, runs, k), bool)
-    rises[0], values[0] = 0, f0[factor, column]
+    along = directions[column]
+    rises[0], values[0] = 0, (f0[factor] * along).sum(axis=1)
     # With all else held this pull would raise Q by 0.01; refitting the rest only adds to that.
-    strength = 0.2 * np.sqrt((g0**2 @ problem.w)[factor, column])
+    strength = 0.2 / np.sqrt((along**2 / np.maximum((g0**2 @ problem.w)[factor], 1e-30)).sum(axis=1))
     live = np.flatnonzero((side == 1) | (values[0] > 0))
     for step in range(1, _MOST_PULLS + 1):
         if not len(live):
             break
         pull = np.zeros((k, len(live), f0.shape[1]))
-        at = (factor[live], np.arange(len(live)), column[live])
-        pull[at] = strength[live] * (2 * side[live] - 1)
+        at = (factor[live], np.arange(len(live)))
+        pull[at] = (strength[live] * (2 * side[live] - 1))[:, None] * along[live]
         stack = descend(problem, g[:, live], f[:, live], tolerance=0.02 / max(q0, 1), limit=200, pull=pull)
         g[:, live], f[:, live] = stack.g, stack.f
         rise = problem.squares(stack.g, stack.f).sum(axis=(1, 2)) - q0
-        rises[step, live], values[step, live] = rise, stack.f[at]
+        rises[step, live], values[step, live] = rise, (stack.f[at] * along[live]).sum(axis=1)
         swapped[step, live] = correlations(stack.g, g0.T).argmax(axis=2) != np.arange(k)
         # Q rises with the square of the pull: aim at the next level, by steps that cannot overshoot far.
         aim = np.array([*RISES, np.inf])[np.searchsorted(RISES, rise * 1.2)].clip(max=1.1 * RISES[-1])
         strength[live] *= np.sqrt(aim / np.maximum(rise, 1e-3)).clip(1.1, 3)
-        live = live[(rise < RISES[-1]) & ((side[live] == 1) | (stack.f[at] > 0))]
+        live = live[(rise < RISES[-1]) & ((side[live] == 1) | (values[step, live] > 0))]
         if tick:
             tick(1 - len(live) / runs)
     return rises, values, swapped

@@ -1,0 +1,154 @@
+"""Source shares by non-negative least squares, as a check on PMF."""
+
+from __future__ import annotations
+
+import numpy as np
+import pandas as pd
+
+from .. import profiles
+from ..declare import Output, result
+from ..errors import InputError
+from ..params import option
+from ..pmf import naming, nnls
+from ..pmf.dataset import all_columns, counted
+from ..pmf.descent import Array
+from ..pmf.solution import mass_weights
+from ..pmf.stability import block_length
+from ..series import listed
+from ..study import Study
+from .pmf import OWN_DATA, DataParams, FitParams, data_of, is_long, screened
+from .sources import pmf_shares
+
+_RESAMPLES = 400
+_OWN = "own: "
+
+
+def _first(study: Study, *names: str) -> str | None:
+    return next((name for name in names if name in all_columns(study)), None)
+
+
+def _tracer_choices(study: Study) -> dict[str, str]:
+    return {"": "(none)"} | {name: name for name in all_columns(study)}
+
+
+def _profiles(study: Study) -> dict[str, pd.Series]:
+    own = {
+        _OWN + name: table.data.groupby("species")[name].sum(min_count=1)
+        for table in study.tables("profiles")
+        for name in table.measured
+        if "species" in table.data
+    }
+    return own | profiles.references()
+
+
+class TracerParams(DataParams):
+    evaporation_tracer: str | None = option(
+        None, "Evaporation tracer", choices=_tracer_choices, start=lambda s: _first(s, "isopentane", "n-pentane") or ""
+    )
+    exhaust_tracer: str | None = option(
+        None, "Exhaust tracer", choices=_tracer_choices, start=lambda s: _first(s, "ethyne", "ethene", "CO") or ""
+    )
+
+
+class ProfileParams(DataParams):
+    source_profiles: tuple[str, ...] = option(
+        ("gasoline vapour", "gasoline exhaust"), "Profiles", choices=lambda study: list(_profiles(study))
+    )
+
+
+class CompareParams(FitParams, TracerParams, ProfileParams):
+    pass
+
+
+def _resamples(series: Array) -> Array:
+    """Row numbers of seeded resamples in circular blocks, as long as these series' correlation asks."""
+    n, block = len(series), block_length(series)
+    firsts = np.random.default_rng(0).integers(n, size=(_RESAMPLES, -(-n // block), 1))
+    return np.asarray((firsts + np.arange(block)).reshape(_RESAMPLES, -1)[:, :n] % n)
+
+
+def _shares(names: list[str], amounts: Array, resampled: Array) -> pd.DataFrame:
+    low, high = np.percentile(100 * resampled / resampled.sum(axis=1, keepdims=True), (2.5, 97.5), axis=0)
+    return pd.DataFrame(
+        {"source": names, "share_percent": 100 * amounts / amounts.sum(), "ci_low": low, "ci_high": high}
+    )
+
+
+@result("nnls-tracers", "Source shares by NNLS on tracers", TracerParams, needs=OWN_DATA, uses_names=False)
+def nnls_tracers(study: Study, params: TracerParams) -> Output:
+    data, pair = data_of(study, params), [params.evaporation_tracer, params.exhaust_tracer]
+    if pair[0] == pair[1] or not set(pair) <= set(data.x.columns):
+        raise InputError("NNLS on tracers needs two different tracers that these data have", "Choose them.")
+    names = counted(list(screened(study, params)[0].columns), data.units)
+    rows = ~data.missing[pair].any(axis=1)
+    x, tracers = data.x.loc[rows, names].to_numpy(), data.x.loc[rows, pair].to_numpy()
+    if len(x) < 5:
+        raise InputError(f"only {len(x)} samples have both tracers", "Choose other tracers.")
+    sources = [naming.EVAPORATION, "Exhaust", naming.OTHER]
+    parts = nnls.on_tracers(x, tracers)
+    resampled = np.array([nnls.on_tracers(x[each], tracers[each]).sum(axis=0) for each in _resamples(tracers)[:200]])
+    r = float(np.corrcoef(tracers.T)[0, 1])
+    warning = f"The tracers move together (r = {r:.2f}), so the split between them is unsure." * (r > nnls.COLLINEAR_R)
+    by_species = pd.DataFrame(parts, pd.Index(names, name="species"), sources).reset_index()
+    methods = (
+        f"Each species was regressed by non-negative least squares on {pair[0]} (evaporation), {pair[1]} (exhaust) "
+        "and a constant, after Huang W. et al."
+    )
+    tables = {"shares": _shares(sources, parts.sum(axis=0), resampled), "species": by_species}
+    return Output(tables, [*data.notes, *filter(None, [warning])], {"warning": warning}, methods)
+
+
+@result("nnls-profiles", "Source shares by NNLS on profiles", ProfileParams, needs=OWN_DATA, uses_names=False)
+def nnls_profiles(study: Study, params: ProfileParams) -> Output:
+    x, data, chosen = screened(study, params)[0], data_of(study, params), list(params.source_profiles)
+    weights = mass_weights(counted(list(x.columns), data.units), data.units).dropna()
+    x = x[weights.index] * weights
+    given = [profiles.shares(_profiles(study)[name]) for name in chosen]
+    table = profiles.side_by_side([x.mean(), *given]).drop(columns=0).set_axis(chosen, axis=1)
+    table = table[table.index.isin(x.columns)].dropna()
+    if len(table) <= len(chosen) or not chosen or (table.sum() <= 0).any():
+        raise InputError(f"the data and these profiles have {len(table)} species in common", "Choose other profiles.")
+    table /= table.sum()
+    mass = nnls.on_profiles(x[table.index].to_numpy(), table.to_numpy())
+    resampled = np.array([mass[rows].mean(axis=0) for rows in _resamples(mass)])
+    shares = _shares([name.removeprefix(_OWN) for name in chosen], mass.mean(axis=0), resampled)
+    shares["separation_deg"] = nnls.separation(table).to_numpy()
+    close = list(shares["source"][shares["separation_deg"] < nnls.COLLINEAR_DEG])
+    warning = (
+        f"Collinear profiles: {listed(close)}. Each lies within {nnls.COLLINEAR_DEG:g}° of a mixture of the others, "
+        "so trust only their sum."
+    ) * bool(close)
+    measured = x[table.index].to_numpy().sum()
+    covered, explained = 100 * measured / x.to_numpy().sum(), 100 * mass.sum() / measured
+    note = (
+        f"The profiles are fitted on the {len(table)} species that they and the data all report: {covered:.0f} % of "
+        f"the measured mass, of which the fit gives {explained:.0f} %. Their shares are of the fitted mass."
+    )
+    methods = f"Each sample was fitted by non-negative least squares to profiles of {listed(chosen)}."
+    by_sample = data.info[["sample"]].join(pd.DataFrame(mass, columns=chosen))
+    facts = {"warning": warning, "explained_percent": explained}
+    return Output(
+        {"shares": shares, "samples": by_sample}, [*data.notes, note, *filter(None, [warning])], facts, methods
+    )
+
+
+@result("source-methods", "Source shares by PMF and by NNLS", CompareParams, needs=OWN_DATA, slow=is_long)
+def source_methods(study: Study, params: CompareParams) -> Output:
+    fitted = pmf_shares(study, params)
+    parts = [fitted.table[["source", "share_percent"]].assign(method="PMF")]
+    notes, warnings, methods = list(fitted.notes), [], []
+    for method, other in (("NNLS on tracers", nnls_tracers), ("NNLS on profiles", nnls_profiles)):
+        try:
+            output = other(study, params)
+        except InputError as error:
+            warnings.append(f"No {method}: {error}")
+            continue
+        parts.append(output.table.assign(method=method))
+        notes += output.notes
+        warnings.append(output.facts["warning"])
+        methods.append(output.methods)
+    table = pd.concat(parts, ignore_index=True).reindex(
+        columns=["method", "source", "share_percent", "ci_low", "ci_high"]
+    )
+    facts = {"warning": " ".join(filter(None, warnings)), "samples": fitted.facts["samples"]}
+    return Output({"shares": table}, notes, facts, " ".join(methods))

@@ -1,0 +1,155 @@
+"""Reading PMF: the factors' names, profiles and shares, and how sure these are."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..declare import Output, result
+from ..params import option
+from ..pmf import naming, stability
+from ..pmf.solution import Solution
+from ..study import Study
+from .pmf import NEEDS, OWN_DATA, FitParams, is_long, pmf_fit, screened, telling
+
+#: With fewer of its refits mapped back to it [%], a factor is not reproducible. Norris et al. (2014).
+WELL_MAPPED = 80
+
+
+class BootstrapParams(FitParams):
+    refits: int = option(100, "Bootstrap refits", low=20, high=1000)
+    block: int = option(0, "Block length", low=0, help="Samples in a block. 0 finds it from their correlation.")
+
+
+def solution_of(study: Study, params: Any = None, **values: Any) -> Solution:
+    solution: Solution = pmf_fit(study, params, **values).facts["solution"]
+    return solution
+
+
+@result("pmf-shares", "Sources and their shares", FitParams, needs=NEEDS, slow=is_long)
+def pmf_shares(study: Study, params: FitParams) -> Output:
+    fit = pmf_fit(study, params)
+    solution: Solution = fit.facts["solution"]
+    suggested, amounts = naming.suggest(solution), solution.amounts
+    saved = study.settings.sources.names.get(solution.key, ())
+    saved = saved if len(saved) == len(amounts) else ("",) * len(amounts)
+    names = naming.distinct([own or other for own, other in zip(saved, suggested["suggested"], strict=True)])
+    shares = pd.DataFrame({"factor": amounts.index + 1, "source": names, "unit": solution.unit, "mean": amounts})
+    shares = shares.assign(share_percent=100 * amounts / amounts.sum()).join(suggested)
+    profiles = _long(names, concentration=solution.profiles, percent_of_species=solution.percent)
+    profiles.insert(2, "unit", profiles["species"].map(solution.units).fillna(""))
+    mass = (solution.contributions * amounts).set_axis(names, axis=1)
+    tables = {"shares": shares, "profiles": profiles, "contributions": solution.info.join(mass, rsuffix=" (source)")}
+    for by, labels in solution.groups().items():
+        means = mass.groupby(labels, sort=by != "site").mean().rename_axis(index=by, columns="source")
+        percent = 100 * means.div(means.sum(axis=1), axis=0)
+        table = pd.DataFrame({"mean": means.stack(), "share_percent": percent.stack()}).reset_index()
+        tables[by] = table.assign(unit=solution.unit, n=table[by].map(labels.value_counts()))
+    counted = solution.counted
+    whole = counted[0] if len(counted) == 1 else f"the sum of {len(counted)} species"
+    others = [name for name in solution.profiles.index if name not in counted]
+    notes = [*fit.notes, f"Shares are of {whole}, as fitted."]
+    notes += [f"In the fit and not in that sum: {'; '.join(others)}."] if others and len(counted) > 1 else []
+    if not all(saved):
+        notes.append("Names are suggestions from reference profiles and tracers, until you give your own.")
+    facts = {"key": solution.key, "saved": saved, "samples": len(mass), "whole": whole, "unit": solution.unit}
+    return Output(tables, notes, facts, fit.methods)
+
+
+def _long(names: list[Any], **frames: pd.DataFrame) -> pd.DataFrame:
+    """Frames of species × factors as one table with a row for each pair."""
+    stacked = {column: frame.set_axis(names, axis=1).T.stack() for column, frame in frames.items()}
+    return (
+        pd.DataFrame(stacked)
+        .rename_axis(["source" if isinstance(names[0], str) else "factor", "species"])
+        .reset_index()
+    )
+
+
+def factor_names(study: Study, params: Any) -> list[str]:
+    return list(pmf_shares(study, params).table["source"])
+
+
+def factor_profiles(study: Study, factors: int | None = None) -> dict[str, pd.Series]:
+    """Each factor's mass by species, without totals, by its name; for the default settings of PMF."""
+    masses = solution_of(study, factors=factors).masses
+    names = pmf_shares(study, factors=factors).table["source"]
+    return {name: masses[factor].rename(name) for factor, name in enumerate(names)}
+
+
+@result("pmf-bootstrap", "Bootstrap of the PMF solution", BootstrapParams, needs=OWN_DATA, slow=True, uses_names=False)
+def pmf_bootstrap(study: Study, params: BootstrapParams) -> Output:
+    x, u, _ = screened(study, params)
+    base = pmf_fit(study, params)
+    solution, fit = base.facts["solution"], base.facts["fit"]
+    block = min(params.block or stability.block_length(fit.g), max(len(x) // 2, 1))
+    refits = stability.bootstrap(
+        x.to_numpy(), u.to_numpy(), fit, refits=params.refits, block=block, seed=params.seed, robust=params.robust,
+        floor=params.floor, tick=telling(f"Refitting {params.refits} resamples"),
+    )  # fmt: skip
+    numbers = list(range(1, len(fit.f) + 1))
+    # A factor that no refitted one maps to has vanished from that refit: leaving the refit out would flatter it.
+    f = np.nan_to_num(np.stack([refits.of_factor(factor) for factor in range(len(numbers))], axis=1))
+    counted = x.columns.isin(solution.counted)
+    percent = 100 * f[..., counted].sum(axis=2) / refits.f[..., counted].sum(axis=(1, 2))[:, None]
+    low, high = np.percentile(percent, (2.5, 97.5), axis=0)
+    own = solution.amounts / solution.amounts.sum()
+    shares = pd.DataFrame({"factor": numbers, "share_percent": 100 * own, "ci_low": low, "ci_high": high})
+    shares["mapped_percent"] = 100 * (refits.mapped == np.arange(len(numbers))).mean(axis=0)
+    mapping = pd.DataFrame({f"base {number}": (refits.mapped == number - 1).sum(axis=0) for number in numbers})
+    mapping = mapping.assign(unmapped=(refits.mapped < 0).sum(axis=0))
+    mapping.insert(0, "factor", numbers)
+    bounds = [pd.DataFrame(bound.T, x.columns) for bound in np.percentile(f, (2.5, 97.5), axis=0)]
+    profiles = _long(numbers, concentration=solution.profiles, ci_low=bounds[0], ci_high=bounds[1])
+    how = f"{params.refits} bootstrap refits in blocks of {block} sample{'s' * (block > 1)}"
+    notes = [
+        *base.notes,
+        f"Intervals are the 2.5th to 97.5th percentiles of {how}; {refits.converged.sum()} converged.",
+        "They show the effect of sampling, and not that of the number of factors or of rotation.",
+    ]
+    methods = (
+        f"Intervals come from {how}, mapped to the base factors at r ≥ {stability.MAPPED_FROM} (Paatero et al., 2014); "
+        f"each factor mapped to its own in at least {shares['mapped_percent'].min():.0f} % of them."
+    )
+    tables = {"shares": shares, "mapping": mapping, "profiles": profiles}
+    return Output(tables, notes, {"how": how, "samples": len(x)}, f"{base.methods} {methods}")
+
+
+@result("pmf-displacement", "Displacement of the PMF solution", FitParams, needs=OWN_DATA, slow=True, uses_names=False)
+def pmf_displacement(study: Study, params: FitParams) -> Output:
+    x, u, category = screened(study, params)
+    base = pmf_fit(study, params)
+    solution, fit = base.facts["solution"], base.facts["fit"]
+    strong = x.columns[category == "strong"]
+    sums = np.array([*(x.columns == name for name in strong), x.columns.isin(solution.counted)], float)
+    moved = stability.displace(
+        x.to_numpy(), u.to_numpy(), fit, sums, robust=params.robust,
+        floor=params.floor, tick=telling("Displacing each profile value"),
+    )  # fmt: skip
+    numbers = list(range(1, len(fit.f) + 1))
+    swaps = pd.DataFrame(moved.swaps.T, columns=[f"swaps_at_{rise}" for rise in stability.RISES])
+    percent = 100 / solution.amounts.sum()
+    shares = pd.DataFrame({"factor": numbers, "share_percent": solution.amounts * percent})
+    for level in (0, -1):
+        for side, values in (("low", moved.low), ("high", moved.high)):
+            shares[f"{side}_{stability.RISES[level]}"] = np.minimum(values[level, :, -1] * percent, 100)
+    bounds = {
+        f"{side}_{rise}": pd.DataFrame(values[level, :, :-1].T, strong).reindex(x.columns)
+        for level, rise in enumerate(stability.RISES)
+        for side, values in (("low", moved.low), ("high", moved.high))
+    }
+    q = (fit.q_robust if params.robust else fit.q_true)[fit.best]
+    notes = [*base.notes, f"Strong species are displaced. The largest fall of Q was {moved.fall:.2g}, of {q:,.0f}."]
+    notes += ["The weights that robust mode gave to outliers are held."] * params.robust
+    if moved.unfinished:
+        notes.append(
+            f"{moved.unfinished} displacements never raised Q by 25: their bounds are the farthest values met."
+        )
+    methods = (
+        f"Displacement (Paatero et al., 2014) gave {int(moved.swaps[0].sum())} factor swaps at a rise of Q of 4, "
+        f"and a largest fall of Q of {100 * moved.fall / max(q, 1):.2g} %."
+    )
+    tables = {"swaps": shares.join(swaps), "profiles": _long(numbers, concentration=solution.profiles, **bounds)}
+    return Output(tables, notes, {"fall_percent": 100 * moved.fall / max(q, 1)}, methods)
