@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 import pandas as pd
+import plotly.graph_objects as go
 
 from analysis.altitude import BOILING, boiling_point
 from analysis.intervals import independent_mean
@@ -72,6 +73,13 @@ def _air(scene: Scene) -> tuple[pd.DataFrame, pd.DataFrame]:
     return table, sites.sort_values("altitude_m")
 
 
+def _add_sites(figure: go.Figure, sites: pd.DataFrame, values: pd.Series, name: str, colour: str) -> None:
+    marker, names = {"color": colour, "size": 9}, [label(site) for site in sites.index]
+    figure.add_scatter(
+        x=list(sites["altitude_m"]), y=list(values), mode="markers", name=name, marker=marker, text=names
+    )
+
+
 def _pressure(scene: Scene) -> Chart | None:
     table, sites = _air(scene)
     if sites.empty:
@@ -85,10 +93,7 @@ def _pressure(scene: Scene) -> Chart | None:
         line_color=NEUTRAL,
     )
     at = standard_pressure(sites["altitude_m"])
-    marker, names = {"color": BLUE, "size": 9}, [label(name) for name in sites.index]
-    figure.add_scatter(
-        x=list(sites["altitude_m"]), y=list(at), mode="markers", name="the sites", marker=marker, text=names
-    )
+    _add_sites(figure, sites, at, "the sites", BLUE)
     finding = (
         f"At {sites['altitude_m'].iloc[-1]:,.0f} m the air has {100 * at.iloc[-1] / SEA_LEVEL_KPA:.0f} % of its "
         f"pressure at sea level: {at.iloc[-1]:.1f} kPa."
@@ -109,15 +114,7 @@ def _boiling(scene: Scene) -> Chart | None:
     if measured := all(
         each.data.get("temperature", pd.Series([None])).notna().all() for each in scene.study.tables("samples")
     ):
-        marker, names = {"color": NEUTRAL, "size": 8}, [label(name) for name in sites.index]
-        figure.add_scatter(
-            x=list(sites["altitude_m"]),
-            y=list(sites["temperature_c"]),
-            mode="markers",
-            name="air",
-            marker=marker,
-            text=names,
-        )
+        _add_sites(figure, sites, sites["temperature_c"], "air", NEUTRAL)
     top = float(sites["altitude_m"].iloc[-1])
     low, high = (boiling_point("n-pentane", standard_pressure(height)) for height in (0.0, top))
     finding = f"n-Pentane boils at {low:.0f} °C at sea level, and at {high:.1f} °C at {top:,.0f} m."

@@ -209,6 +209,8 @@ def _headline(scene: Scene) -> Chart | None:
     best = rows.iloc[0]
     subject = "The mix of organic vapours" + f" in “{best['a']}”" * (best["a"] not in ("fleet", "all samples"))
     finding = f"{subject} is most like that of {best['b']}."
+    if len(rows) > 1 and rows["theta_deg"].iloc[1] - best["theta_deg"] < 5:
+        finding = f"{subject} is about as like that of {best['b']} as that of {rows['b'].iloc[1]}."
     if best["theta_deg"] > GRADES["good"]:
         finding = f"{subject} matches no single source well; the nearest is {best['b']}."
     certainty = (

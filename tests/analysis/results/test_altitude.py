@@ -66,7 +66,7 @@ def test_files_are_joined_by_sample_and_must_agree(make_study):
     files = {"samples.csv": gases, "study.toml": '[files."lab.csv"]\nrole = "samples"'}
     lab = "sample,n-pentane (ppbv)\nBG,1\nA1,51\n"
     assert value(make_study(files | {"lab.csv": lab})) == pytest.approx(0.8525, abs=1e-4)
-    with pytest.raises(InputError, match="sample A1.*disagree on CO2"):
+    with pytest.raises(InputError, match=r"sample A1.*disagree on CO2"):
         samples(make_study(files | {"lab.csv": "sample,CO2 (ppmv)\nA1,650\n"}))
 
 
