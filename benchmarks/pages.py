@@ -55,7 +55,7 @@ def changing(page: Page, option: int) -> float:
     page.locator(".page-controls input[role=combobox], input#pick").first.click()
     page.wait_for_timeout(300)
     page.evaluate("void arm()")
-    page.get_by_role("option").nth(option).click()
+    page.locator("[role=option]:visible").nth(option).click()
     took = float(page.evaluate("window.next.then((time) => time - window.clicked)"))
     _rest(page)
     return took

@@ -101,7 +101,7 @@ def _field(
     value: Any,
     slider: bool = False,
 ) -> Component:
-    common = {"id": identity, "label": label, "size": "xs"}
+    common: dict[str, Any] = {"id": identity, "label": label, "size": "xs"}
     if choices is None and get_origin(kind) is Literal:
         choices = {str(allowed): str(allowed) for allowed in get_args(kind)}
     if choices is not None:

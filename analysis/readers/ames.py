@@ -46,7 +46,8 @@ def _figures(line: str) -> list[float]:
 
 def _block(lines: list[str], length: int) -> Block:
     year, month, day = map(int, _figures(lines[6])[:3])
-    count, position, figures = int(_figures(lines[9])[0]), 10, []
+    count, position = int(_figures(lines[9])[0]), 10
+    figures: list[float] = []
     while len(figures) < 2 * count:  # Scale factors, then missing values; either may run over several lines.
         figures += _figures(lines[position])
         position += 1

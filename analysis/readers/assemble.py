@@ -55,7 +55,7 @@ def data_rows(block: Block, role: str | None, notes: list[str]) -> Block:
     key = (named if role not in TIME_ROLES and named else timed or named or [0])[0]
     body = block.body
     labels = body.iloc[:, key]
-    odd = ~labels.str.match(r"\s*\d") if key in timed else pd.Series(True, labels.index)
+    odd = ~labels.str.lstrip().between("0", ":", inclusive="left") if key in timed else pd.Series(True, labels.index)
     if not odd.any() or odd.sum() > 50_000:
         return block
     header_words = {word for head in block.heads for word in (head.text, head.name)} - {""}
@@ -112,7 +112,7 @@ def assemble(
             values[column.name] = cells[column.name].str.strip()
             continue
         numbers = parse_numbers(
-            cells[column.name], column.header, mark, percent=role == "profiles" or column.unit == "%"
+            cells[column.name], column.header, mark, column.unit or ("%" if role == "profiles" else "")
         )
         if np.isfinite(numbers.values).any():
             require_unit(column, role)
@@ -152,7 +152,10 @@ def _is_numeric(column: Column, cells: pd.Series, role: str | None) -> bool:
     if column.name == "carbon number":
         return looks_numeric(cells)
     return (
-        role is not None and (species.find(column.name) is not None or column.name == "air speed")
+        role is not None
+        and (
+            species.find(column.name) is not None or column.name in ("air speed", "altitude", "temperature", "pressure")
+        )
     ) or looks_numeric(cells)
 
 

@@ -51,7 +51,7 @@ def _name(head: Head, role: str | None) -> str:
     meaning = descriptor(head.name)
     if role in _OWN_MEANINGS:
         meaning = "retention time" if meaning == "time" and role in ("chromatogram", "alkanes") else meaning
-        if meaning in _OWN_MEANINGS[role]:
+        if meaning and meaning in _OWN_MEANINGS[role]:
             return meaning
     elif role == "air" and (meaning in ("wind speed", "speed") or head.name.casefold() == "velocity"):
         return "air speed"

@@ -84,6 +84,12 @@ def _encoding(sample: bytes, whole: bool) -> str:
         return "utf-16-be" if even > odd else "utf-16-le"
     if len(re.findall(rb"[\x00-\x08\x0e-\x19]", sample[:2000])) > 20 or sample.startswith(b"%PDF"):
         raise InputError("this is neither text nor a workbook", "Export it as CSV or Excel.")
+    lenient = codecs.getincrementaldecoder("utf-8")("replace").decode(sample, final=whole)
+    damaged, sound = lenient.count("\ufffd"), len(re.findall("[\xa0-\u017f\u4e00-\u9fff]", lenient))
+    if 0 < 2 * damaged <= sound and b"\xef\xbf\xbd" not in sample:
+        line = lenient.count("\n", 0, lenient.index("\ufffd")) + 1
+        cause = "the text is UTF-8 but for a byte here"
+        raise Question(cause, "Retype that line, or set the encoding.", key="encoding", place=f"line {line}")
     for name in ("utf-8", "gb18030"):
         try:
             text = codecs.getincrementaldecoder(name)().decode(sample, final=whole)

@@ -59,7 +59,8 @@ class Block:
 
 def head_of(stack: list[str], limit: str = "") -> Head:
     """A column's header from its cells, top to bottom."""
-    names, unit, station = [], "", ""
+    names: list[str] = []
+    unit = station = ""
     for cell in filter(None, stack):
         if (alone := canonical_unit(cell)) and (names or len(cell) > 1) and not (descriptor(cell) and not names):
             unit = alone
@@ -81,7 +82,7 @@ def head_of(stack: list[str], limit: str = "") -> Head:
 
 
 def _is_key(cell: str) -> bool:
-    return descriptor(split_unit(cell)[0]) in KEYS
+    return not cell[:1].isdigit() and descriptor(split_unit(cell)[0]) in KEYS
 
 
 def _header_row(rows: list[list[str]]) -> int:
@@ -169,10 +170,11 @@ def _runs_across(block: Block, header: list[str], role: str | None) -> bool:
         return False
     if sum(map(is_stamp, header)) >= 2:
         return True
+    if role is None or any(species.find(head.name) for head in block.heads):
+        return False
     labels = [cell.strip() for cell in block.body.iloc[:200, _first_used(header)] if cell.strip()]
     named = sum(bool(species.find(head_of([cell]).name) or descriptor(split_unit(cell)[0])) for cell in labels)
-    listed = block.column("species") is not None or named > len(labels) / 2
-    return listed and role is not None and not any(species.find(head.name) for head in block.heads)
+    return block.column("species") is not None or named > len(labels) / 2
 
 
 def _first_used(header: list[str]) -> int:

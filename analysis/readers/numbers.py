@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from ..errors import InputError, Question
 from .cells import BELOW_LIMIT, MISSING
+from .unit_spellings import canonical_unit
 
 MISSING_CODES = (-99, -99.9, -99.99, -999, -999.9, -999.99, -9999, -9999.9, -9999.99, -99999, -999999)
 _GROUPED = {".": r"[1-9]\d{0,2}(?:,\d{3})+", ",": r"[1-9]\d{0,2}(?:\.\d{3})+"}
@@ -51,7 +52,8 @@ def looks_numeric(cells: pd.Series) -> bool:
     """Whether most of what a column holds is numbers, or marks that stand for them."""
     filled = [cell for cell in _sample(cells) if cell not in MISSING]
     numeric = [
-        BELOW_LIMIT.fullmatch(cell) or re.fullmatch(r"[-+]?[.,]?\d[\d.,e+-]*%?", _figures(cell)[0]) for cell in filled
+        BELOW_LIMIT.fullmatch(cell) or re.fullmatch(r"[-+]?[.,]?\d[\d.,e+-]*(%| [a-zμ°/]{1,5}3?)?", _figures(cell)[0])
+        for cell in filled
     ]
     return sum(map(bool, numeric)) >= len(filled) / 2
 
@@ -106,7 +108,7 @@ def _quickly(cells: pd.Series, mark: str) -> NDArray[np.float64] | None:
     return None
 
 
-def parse_numbers(cells: pd.Series, header: str, mark: str, *, percent: bool = False) -> Numbers:
+def parse_numbers(cells: pd.Series, header: str, mark: str, unit: str = "") -> Numbers:
     """A column as numbers. A cell that is no number and no known mark is an error, never a gap."""
     values = _quickly(cells, mark)
     if values is not None:
@@ -115,7 +117,13 @@ def parse_numbers(cells: pd.Series, header: str, mark: str, *, percent: bool = F
     codes, uniques = pd.factorize(cells)
     parsed = np.full((len(uniques), 4), np.nan)
     for index, raw in enumerate(uniques.tolist()):
-        cell = _tidy(raw).removesuffix("%").strip() if percent else _tidy(raw)
+        cell = _tidy(raw)
+        if (
+            unit
+            and (suffixed := re.fullmatch(r"(.*?\d) ?([^\d\s.,e].*)", cell))
+            and canonical_unit(suffixed[2]) == unit
+        ):
+            cell = suffixed[1]
         if cell in MISSING:
             continue
         if BELOW_LIMIT.fullmatch(cell):

@@ -53,7 +53,8 @@ def widened(block: Block, role: str | None) -> Block:
 
 def without_companions(block: Block) -> Block:
     """Take the unit from a `unit` column that follows a value, as UK-AIR writes it, and drop it with its `status`."""
-    heads, kept = list(block.heads), []
+    heads = list(block.heads)
+    kept: list[int] = []
     for index, head in enumerate(heads):
         if descriptor(head.name) == "unit" and kept and block.column("species") is None:
             texts = [text for text in _texts(block, index).unique().tolist() if text and descriptor(text) != "unit"]

@@ -29,6 +29,7 @@ SAME = {
     "month names": "time,NO2 (ug/m3),CO (ppm)\n13-May-24 23:00,1234.5,0.25\n14-May-24 00:00,20,0.5\n",
     "unsorted": "time,NO2 (ug/m3),CO (ppm)\n2024-05-14 00:00,10,0.5\n2024-05-13 23:00,1234.5,0.25\n2024-05-14 00:00,30,0.5\n",
     "ending": "Hour ending, all data UTC+8\ntime,NO2 (ug/m3),CO (ppm)\n2024-05-14 00:00,1234.5,0.25\n2024-05-14 01:00,20,0.5\n",
+    "units in cells": "time,NO2 (ug/m3),CO (ppm)\n2024-05-13 23:00,1234.5 µg/m3,0.25ppm\n2024-05-14 00:00,20,0.5 ppm\n",
     "spreads": "time,NO2 (ug/m3),CO (ppm)\n2024-05-13 23:00,1234.5 ± 3,0.25\n2024-05-14 00:00,20±1,0.5\n",
     "lgr": "VC:2f90039 BD:Jan 16 2014 SN:LGR-14\n   Time,   [NO2]_ug/m3,  [CO]_ppm\n  05/13/2024 23:00:00.000,  1.2345e+03, 2.5e-01\n"
     "  05/14/2024 00:00:00.000, 2.0e+01, 5.0e-01\n\n-----BEGIN PGP MESSAGE-----\n1234\n",
@@ -216,6 +217,8 @@ def test_answers_are_obeyed(read):
         (CLEAN.replace("0.5", "0,5"), "line 3, column 4"),
         (CLEAN.replace("2024-05-14 00:00", ""), "line 3: the row has values and no time"),
         ("", "empty"),
+        (CLEAN.replace(",0.5", ",0.5 ppb"), "line 3, column CO (ppm)"),
+        ("time,NO2 (µg/m³)\n".encode() + b"2024-05-13 23:00,1\xe9", "line 2: the text is UTF-8 but for a byte"),
         ("time,CO (ppm)\n", "no data"),
         ("time" + ",x" * 2001 + "\n1" + ",1" * 2001, "limit is 2,000"),
     ],
