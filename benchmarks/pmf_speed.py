@@ -5,7 +5,8 @@
 
 FOLDER holds ESAT's Baton Rouge tables as concentrations.csv and uncertainties.csv (default:
 ../shared/real/baton-rouge). Both fit 6 factors, not robust, with a floor of 0. ESAT runs LS-NMF
-through BatchSA on 2 cores, with its defaults; ours runs on 1 core. Each runs in a process of its
+through BatchSA on 2 cores, with its defaults, but for at most 10,000 iterations on the year and not
+20,000, which can only shorten its time. Ours runs on 1 core. Each runs in a process of its
 own, and the clock covers the fit alone: no imports, no reading. Ours is the median of three runs;
 ESAT runs once. Q(true) is computed here, in the same way for both, from the best start's matrices.
 """
@@ -39,7 +40,9 @@ def timed(work):
 """
 _ESAT = """
 from esat.model.batch_sa import BatchSA
-batch = BatchSA(V=x, U=u, factors=6, models=starts, method="ls-nmf", cores=2, best_robust=False, verbose=False)
+x, u = np.asfortranarray(x), np.asfortranarray(u)  # As pandas gives them. On row-major arrays it diverges.
+keys = {"method": "ls-nmf", "cores": 2, "best_robust": False, "verbose": False}
+batch = BatchSA(V=x, U=u, factors=6, models=starts, max_iter=20_000 if len(x) < 1000 else 10_000, **keys)
 _, seconds = timed(batch.train)
 fits, more = [model.W @ model.H for model in batch.results], {}
 """

@@ -34,21 +34,22 @@ def tools(visit: Visit, _query: Mapping[str, str]) -> Component | None:
     ]
     if has_own_data(visit.study):
         exchange.append(html.A("Download its two input tables", id="pmf-input", className="button"))
-    cards = [[html.H2("Name the factors"), html.Div(id="factor-names")], exchange]
+    cards = [[html.H2("Name the factors"), html.Div(id="factor-names"), dcc.Store("solution")], exchange]
     return html.Div([html.Section(children, className="card") for children in cards], className="source-tools")
 
 
-def _form(visit: Visit, query: Mapping[str, str]) -> list[Component]:
+def _form(visit: Visit, query: Mapping[str, str]) -> tuple[list[Component], str]:
+    """The form, and the key of the solution that it names."""
     if not visit.can_edit:
         where = "Copy this example on the Data page" if visit.example else "Sign in"
-        return [html.P(f"{where} to give the factors names of your own.", className="caption")]
+        return [html.P(f"{where} to give the factors names of your own.", className="caption")], ""
     if attempt(SHARES, visit, query).card is None:
-        return [html.P("The factors can be named once they are fitted.", className="caption")]
+        return [html.P("The factors can be named once they are fitted.", className="caption")], ""
     output = pmf_shares(visit.study, FitParams.from_query(query))
     fields = [
         html.Label([
-            f"Factor {row.factor} ({row.share_percent:.0f} %)",
-            dcc.Input(id={"factor-name": row.factor}, value=saved, placeholder=str(row.suggested), maxLength=_LONGEST_NAME),
+            f"Factor {row.factor}",
+            dcc.Input(saved, id={"factor-name": row.factor}, placeholder=str(row.suggested), maxLength=_LONGEST_NAME),
         ])
         for row, saved in zip(output.table.itertuples(), output.facts["saved"], strict=True)
     ]  # fmt: skip
@@ -57,8 +58,7 @@ def _form(visit: Visit, query: Mapping[str, str]) -> list[Component]:
         html.Div(fields, className="control-items"),
         html.Button("Save the names", id="save-names", className="button primary"),
         html.Span(id="names-saved", role="status", className="caption"),
-        dcc.Store("solution", data=output.facts["key"]),
-    ]
+    ], output.facts["key"]
 
 
 def save_names(visit: Visit, solution: str, names: list[str | None]) -> None:
@@ -75,13 +75,21 @@ def save_names(visit: Visit, solution: str, names: list[str | None]) -> None:
 
 
 def install(app: Dash) -> None:
-    @app.callback(Output("factor-names", "children"), Input(part(SHARES, "status"), "data"), State("query", "data"))
+    @app.callback(
+        Output("factor-names", "children"),
+        Output("solution", "data"),
+        Input(part(SHARES, "status"), "data"),
+        State("query", "data"),
+        State("solution", "data"),
+    )
     @access.public
-    def show_names(_status: Any, query: dict[str, str]) -> Any:
+    def show_names(_status: Any, query: dict[str, str], shown: str | None) -> Any:
         try:
-            return _form(access.visit(query), query)
+            form, solution = _form(access.visit(query), query)
         except InputError as error:
-            return html.P(str(error), className="caption")
+            return html.P(str(error), className="caption"), ""
+        # The form of the same solution stays, with whatever is being typed in it.
+        return (no_update, no_update) if solution and solution == shown else (form, solution)
 
     @app.callback(Output("pmf-input", "href"), Input("query", "data"))
     @access.public

@@ -155,7 +155,7 @@ def descend(
         normal, right = _equations(f_ahead, w.swapaxes(-1, -2), wx.swapaxes(-1, -2))
         if pull is not None:
             right += np.einsum("ksm,ksm->ks", pull, f_ahead)[..., None] / (2 * n)
-        g_new = _sweep(g_ahead, normal, right, problem.floor, 1)
+        g_new = _sweep(g_ahead, normal, right, problem.floor, 2)
         g_ahead = _ahead(g_new, g, beta, problem.floor)
         mean = (g_ahead if counts is None else g_ahead * counts).mean(axis=2, keepdims=True)
         mean[mean < 1e-6] = 1  # An emptied factor keeps its scale, and may fill again.
@@ -164,7 +164,7 @@ def descend(
         normal, right = _equations(g_ahead, w, wx, counts)
         if pull is not None:
             right += pull / 2
-        f_new = _sweep(f_ahead, normal, right, 0.0, 2)
+        f_new = _sweep(f_ahead, normal, right, 0.0, 3)
         if problem.robust:
             squares = problem.squares(g_ahead, f_new)
             loss = robust_loss(squares).sum(axis=2, dtype=float)

@@ -11,6 +11,9 @@ from .descent import Array
 COLLINEAR_DEG = 15.0
 #: Tracers that correlate more than this cannot be told apart.
 COLLINEAR_R = 0.9
+#: The relative error that is assumed for every value of a profile.
+PROFILE_ERROR = 0.3
+_ROUNDS = 20
 
 
 def on_tracers(x: Array, tracers: Array) -> Array:
@@ -25,14 +28,22 @@ def on_tracers(x: Array, tracers: Array) -> Array:
     return np.array([nnls(r, column)[0] for column in x.T @ q]) * design.mean(axis=0)
 
 
-def on_profiles(x: Array, profiles: Array) -> Array:
+def on_profiles(x: Array, u: Array, profiles: Array) -> Array:
     """The mass (samples, sources) that each profile (species, sources; summing to 1) gives each sample.
 
-    Species are not weighted: a borrowed profile errs far more than the measurement, most of all in its traces.
+    Species are weighted by their effective variance, u² + Σ (PROFILE_ERROR × profile × mass)², in which
+    the masses are those of the round before. By u alone, the traces of a borrowed profile would decide.
     """
     from scipy.optimize import nnls
 
-    return np.array([nnls(profiles, row)[0] for row in x])
+    mass = np.tile(x.sum(axis=1, keepdims=True) / profiles.shape[1], profiles.shape[1])
+    for _ in range(_ROUNDS):
+        spread = np.sqrt(u**2 + mass**2 @ (PROFILE_ERROR * profiles.T) ** 2)
+        before = mass
+        mass = np.array([nnls(profiles / own[:, None], row / own)[0] for row, own in zip(x, spread, strict=True)])
+        if np.abs(mass - before).sum() <= 1e-3 * mass.sum():
+            break
+    return mass
 
 
 def separation(profiles: pd.DataFrame) -> pd.Series:
@@ -41,5 +52,5 @@ def separation(profiles: pd.DataFrame) -> pd.Series:
     for name in profiles.columns:
         own, others = profiles[name].to_numpy(), profiles.drop(columns=name).to_numpy()
         rest = own - others @ np.linalg.lstsq(others, own, rcond=None)[0] if others.size else own
-        angles[name] = np.degrees(np.arcsin(min(np.linalg.norm(rest) / np.linalg.norm(own), 1)))
+        angles[name] = np.degrees(np.arcsin(np.minimum(np.linalg.norm(rest) / np.linalg.norm(own), 1)))
     return pd.Series(angles, dtype=float)

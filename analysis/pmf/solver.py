@@ -15,6 +15,8 @@ Tick = Callable[[float], None]
 #: A start has converged when Q falls by less than this share in ten iterations.
 TOLERANCE = 1e-4
 MAX_ITERATIONS = 2000
+#: A start whose Q is within this share of the best, plus 4, fits as well.
+AS_GOOD = 1e-3
 #: Numbers that a stack may hold in its largest array; more runs go in turn, which bounds memory.
 _STACK_SIZE = 600_000
 #: Single precision gives Q to about 1e-7 of Σ (x/u)², which must stay far below the fall that is looked for.
@@ -34,6 +36,8 @@ class Fit:
     q_robust: Array
     iterations: Array
     converged: Array
+    #: The profiles (starts, factors, species) of the starts that fit as well as the best, factor for factor.
+    rivals: Array
 
 
 def scaled(x: Array, u: Array, floor: float, robust: bool) -> tuple[Problem, Array]:
@@ -102,7 +106,7 @@ def solve(
         return squares.sum(), robust_loss(squares).sum()
 
     q = np.array([judge(run) for run in range(starts)])
-    best = int(q[:, int(robust)].argmin())
+    best = _central(f.transpose(1, 0, 2), q[:, int(robust)])
     refined = descend(
         exact, g[:, [best]], f[:, [best]], tolerance=1e-6, limit=MAX_ITERATIONS, tick=part_of(tick, 0.95, 1)
     )
@@ -114,7 +118,30 @@ def solve(
     profiles = f[:, best] * size * mean
     order = np.argsort(-profiles.sum(axis=1), kind="stable")
     contributions = g[:, best] / np.where(mean > 0, mean, 1)
-    return Fit(contributions[order].T, profiles[order], best, q[:, 0], q[:, 1], iterations, converged)
+    rivals = f[:, q[:, int(robust)] <= q[best, int(robust)] * (1 + AS_GOOD) + 4].transpose(1, 0, 2) * size
+    rivals = _matched(rivals, profiles[order])
+    return Fit(contributions[order].T, profiles[order], best, q[:, 0], q[:, 1], iterations, converged, rivals)
+
+
+def _held(f: Array) -> Array:
+    return np.asarray(f / np.maximum(f.sum(axis=-2, keepdims=True), 1e-300))
+
+
+def _matched(others: Array, f: Array) -> Array:
+    """Profiles (starts, factors, species) in the order of f's factors, by the part of each species that they hold."""
+    from scipy.optimize import linear_sum_assignment
+
+    distances = np.abs(_held(f)[None, :, None] - _held(others)[:, None]).sum(axis=3)
+    return np.array([other[linear_sum_assignment(own)[1]] for other, own in zip(others, distances, strict=True)])
+
+
+def _central(f: Array, q: Array) -> int:
+    """The start with the least Q. Where rotation leaves several tied, rounding would choose: take the most central."""
+    tied = np.flatnonzero(q <= q.min() + min(0.1, AS_GOOD * q.min()))
+    if len(tied) < 3:
+        return int(q.argmin())
+    held = _held(_matched(f[tied], f[q.argmin()]))
+    return int(tied[((held - held.mean(axis=0)) ** 2).sum(axis=(1, 2)).argmin()])
 
 
 def _from_start(problem: Problem, g: Array, f: Array, first: int, tick: Tick | None) -> Stack:

@@ -100,16 +100,18 @@ def nnls_tracers(study: Study, params: TracerParams) -> Output:
 
 @result("nnls-profiles", "Source shares by NNLS on profiles", ProfileParams, needs=OWN_DATA, uses_names=False)
 def nnls_profiles(study: Study, params: ProfileParams) -> Output:
-    x, data, chosen = screened(study, params)[0], data_of(study, params), list(params.source_profiles)
+    (x, u, _), data, chosen = screened(study, params), data_of(study, params), list(params.source_profiles)
     weights = mass_weights(counted(list(x.columns), data.units), data.units).dropna()
-    x = x[weights.index] * weights
+    x, u = x[weights.index] * weights, u[weights.index] * weights
     given = [profiles.shares(_profiles(study)[name]) for name in chosen]
     table = profiles.side_by_side([x.mean(), *given]).drop(columns=0).set_axis(chosen, axis=1)
-    table = table[table.index.isin(x.columns)].dropna()
+    table = table[table.index.isin(x.columns)].dropna(how="all")
+    unreported = list(table.index[table.isna().any(axis=1)])
+    table = table.fillna(0)
     if len(table) <= len(chosen) or not chosen or (table.sum() <= 0).any():
         raise InputError(f"the data and these profiles have {len(table)} species in common", "Choose other profiles.")
     table /= table.sum()
-    mass = nnls.on_profiles(x[table.index].to_numpy(), table.to_numpy())
+    mass = nnls.on_profiles(x[table.index].to_numpy(), u[table.index].to_numpy(), table.to_numpy())
     resampled = np.array([mass[rows].mean(axis=0) for rows in _resamples(mass)])
     shares = _shares([name.removeprefix(_OWN) for name in chosen], mass.mean(axis=0), resampled)
     shares["separation_deg"] = nnls.separation(table).to_numpy()
@@ -121,10 +123,12 @@ def nnls_profiles(study: Study, params: ProfileParams) -> Output:
     measured = x[table.index].to_numpy().sum()
     covered, explained = 100 * measured / x.to_numpy().sum(), 100 * mass.sum() / measured
     note = (
-        f"The profiles are fitted on the {len(table)} species that they and the data all report: {covered:.0f} % of "
+        f"The profiles are fitted on the {len(table)} species that the data and any of them report: {covered:.0f} % of "
         f"the measured mass, of which the fit gives {explained:.0f} %. Their shares are of the fitted mass."
     )
-    methods = f"Each sample was fitted by non-negative least squares to profiles of {listed(chosen)}."
+    note += f" Counted as zero in a profile that does not report them: {listed(unreported)}." * bool(unreported)
+    methods = f"Each sample was fitted by non-negative least squares to profiles of {listed(chosen)}"
+    methods += f", weighted by effective variance with an assumed profile error of {nnls.PROFILE_ERROR:.0%}."
     by_sample = data.info[["sample"]].join(pd.DataFrame(mass, columns=chosen))
     facts = {"warning": warning, "explained_percent": explained}
     return Output(

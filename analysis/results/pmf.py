@@ -196,7 +196,7 @@ def pmf_scan(study: Study, params: ScanParams) -> Output:
         rows.append({
             "factors": factors, "q_true": fit.q_true[fit.best], "q_robust": fit.q_robust[fit.best], "q_ratio": low,
             "median_ratio": middle, "worst_ratio": high, "starts_at_best": int((q <= 1.01 * q.min()).sum()),
-            "converged": int(fit.converged.sum()), "note": "" if np.isfinite(low) else "More unknowns than strong values.",
+            "converged": int(fit.converged.sum()), "note": "" if np.isfinite(low) else "Too few strong values.",
         })  # fmt: skip
     return Output({"scan": pd.DataFrame(rows)}, pmf_screen(study, params).notes)
 

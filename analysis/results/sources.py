@@ -37,11 +37,18 @@ def pmf_shares(study: Study, params: FitParams) -> Output:
     saved = saved if len(saved) == len(amounts) else ("",) * len(amounts)
     names = naming.distinct([own or other for own, other in zip(saved, suggested["suggested"], strict=True)])
     shares = pd.DataFrame({"factor": amounts.index + 1, "source": names, "unit": solution.unit, "mean": amounts})
-    shares = shares.assign(share_percent=100 * amounts / amounts.sum()).join(suggested)
+    shares = shares.assign(share_percent=100 * amounts / amounts.sum())
+    rivals = fit.facts["fit"].rivals if "fit" in fit.facts else np.zeros(0)
+    if len(rivals) > 1:
+        theirs = rivals[..., solution.profiles.index.isin(solution.counted)].sum(axis=2)
+        theirs *= 100 / theirs.sum(axis=1, keepdims=True)
+        shares = shares.assign(starts_low=theirs.min(axis=0), starts_high=theirs.max(axis=0))
+    shares = shares.join(suggested)
     profiles = _long(names, concentration=solution.profiles, percent_of_species=solution.percent)
-    profiles.insert(2, "unit", profiles["species"].map(solution.units).fillna(""))
+    profiles.insert(2, "unit", [solution.units.get(name, "") for name in profiles["species"]])
     mass = (solution.contributions * amounts).set_axis(names, axis=1)
-    tables = {"shares": shares, "profiles": profiles, "contributions": solution.info.join(mass, rsuffix=" (source)")}
+    by_sample = mass.rename(columns={name: f"{name} (source)" for name in solution.info})
+    tables = {"shares": shares, "profiles": profiles, "contributions": solution.info.join(by_sample)}
     for by, labels in solution.groups().items():
         means = mass.groupby(labels, sort=by != "site").mean().rename_axis(index=by, columns="source")
         percent = 100 * means.div(means.sum(axis=1), axis=0)
@@ -54,7 +61,14 @@ def pmf_shares(study: Study, params: FitParams) -> Output:
     notes += [f"In the fit and not in that sum: {'; '.join(others)}."] if others and len(counted) > 1 else []
     if not all(saved):
         notes.append("Names are suggestions from reference profiles and tracers, until you give your own.")
-    facts = {"key": solution.key, "saved": saved, "samples": len(mass), "whole": whole, "unit": solution.unit}
+    facts = {
+        "key": solution.key,
+        "saved": saved,
+        "samples": len(mass),
+        "whole": whole,
+        "rivals": len(rivals),
+        "unit": solution.unit,
+    }
     return Output(tables, notes, facts, fit.methods)
 
 

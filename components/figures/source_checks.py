@@ -102,7 +102,7 @@ def _headline(scene: Scene) -> Chart | None:
     finding = (
         f"“{top['source']}” is the largest source, with about {top['share_percent']:.0f} % of the measured pollutants."
         if clear and steady
-        else f"No one source clearly leads; “{top['source']}” gives about {top['share_percent']:.0f} % of what was measured."
+        else f"No source clearly leads; “{top['source']}” gives about {top['share_percent']:.0f} % of the mass."
     )
     certainty = (
         f"Other samples like these would give {top['ci_low']:.0f} to {top['ci_high']:.0f} %. The sources are patterns "
@@ -148,7 +148,7 @@ DISPLACEMENT = View(
 )  # fmt: skip
 DISPLACED_PROFILES = View(
     "pmf-displaced-profiles", "Profiles under displacement", pmf_displacement,
-    lambda scene: _profile_bounds(scene, ("low_4", "high_4"), "the range of each strong species within a rise of Q of 4"),
+    lambda scene: _profile_bounds(scene, ("low_4", "high_4"), "strong species' ranges as Q rises by 4"),
     _DISPLACEMENT, wide=True, switch="Show the profiles' ranges", when=has_own_data,
 )  # fmt: skip
 METHODS = View(
@@ -158,7 +158,7 @@ METHODS = View(
     _methods,
     "On tracers: each species is fitted as a × evaporation tracer + b × exhaust tracer + c, with a, b and c at least "
     "0, and the three terms' means are summed over the species.\n\nOn profiles: each sample is fitted as a sum of the "
-    f"chosen profiles, on the species that all of them report. A profile within {COLLINEAR_DEG:g}° of a mixture of "
+    f"chosen profiles, weighted by both errors (30 % for a profile). A profile within {COLLINEAR_DEG:g}° of a mixture of "
     "the others is collinear. A source that is not among the profiles is shared out among those that are.",
     controls=["evaporation_tracer", "exhaust_tracer", "source_profiles"],
     wide=True,

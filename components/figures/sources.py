@@ -44,12 +44,19 @@ def _shares(scene: Scene) -> Chart:
     top, rest = ranked.iloc[0], [f"{row.source} ({row.share_percent:.0f} %)" for row in ranked[1:3].itertuples()]
     among = f"{len(table)} factors" + (f" in {facts['samples']:,} samples" if facts["samples"] else "")
     finding = f"With {among}, {top['source']} gives {top['share_percent']:.0f} % of the mass"
+    low, high = table.get("starts_low"), table.get("starts_high")
+    spread = 0.0 if low is None or high is None else float((high - low).max())
+    if spread >= 1:
+        finding += f" ({top['starts_low']:.0f} to {top['starts_high']:.0f} % in fits that are as good)"
     finding += f", then {' and '.join(rest)}." if rest else "."
     ratio = pmf_fit(scene.study, scene.params).facts.get("q_ratio", np.nan)
-    caption = f"Shares of {facts['whole']}, {number(table['mean'].sum())} {facts['unit']} on average".replace("  ", " ")
-    caption += f". Q/Q(expected) = {number(ratio)}. The bootstrap below gives intervals." if np.isfinite(ratio) else "."
-    figure = share_bars(list(table["source"]), table["share_percent"])
-    return Chart(figure, table, caption, finding, height=int(np.clip(90 + 50 * len(table), 240, 380)))
+    caption = " ".join(f"Shares of {facts['whole']}, {number(table['mean'].sum())} {facts['unit']} on average.".split())
+    if spread >= 1:
+        caption += f" Whiskers: the range of the {facts['rivals']} starts that fit equally well, which is no interval."
+    if np.isfinite(ratio):
+        caption += f" Q/Q(expected) = {number(ratio)}. Bootstrap and displacement, below, give intervals."
+    figure = share_bars(list(table["source"]), table["share_percent"], *((low, high) if spread >= 1 else ()))
+    return Chart(figure, table, caption, finding, height=int(np.clip(140 + 50 * len(table), 240, 380)))
 
 
 def shown_species(profiles: pd.DataFrame) -> tuple[list[str], str]:

@@ -21,7 +21,7 @@ def baton_rouge(shared):
 def test_q_is_under_that_of_epa_pmf_and_the_floor_holds(baton_rouge, factors):
     x, u = baton_rouge
     fit = solve(x, u, factors, floor=-0.2)
-    assert (((x - fit.g @ fit.f) / u) ** 2).sum() == pytest.approx(fit.q_true.min())
+    assert (((x - fit.g @ fit.f) / u) ** 2).sum() == pytest.approx(fit.q_true[fit.best])
     assert fit.q_true.min() <= EPA_Q[factors]
     assert fit.g.mean(axis=0) == pytest.approx(1)
     assert fit.g.min() >= -0.2 - 1e-6
@@ -32,7 +32,7 @@ def test_robust_mode_lowers_q_robust(baton_rouge):
     x, u = baton_rouge
     plain, robust = solve(x, u, 6), solve(x, u, 6, robust=True)
     r = np.abs(x - robust.g @ robust.f) / u
-    assert np.minimum(r**2, 4 * r).sum() == pytest.approx(robust.q_robust.min())
+    assert np.minimum(r**2, 4 * r).sum() == pytest.approx(robust.q_robust[robust.best])
     assert robust.q_robust.min() < plain.q_robust.min()
 
 
