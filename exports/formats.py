@@ -1,0 +1,39 @@
+"""The kinds of report by their file suffix, and the one function that makes any of them."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from importlib import import_module
+from pathlib import Path
+
+from analysis.errors import InputError
+from analysis.study import Study
+from components.views import Page
+from workspace import deck
+
+from .pictures import find_browser
+from .report import Report, default_slides, every_item, gather, slide_items
+
+#: The module that writes each. It is imported when needed, so that a server starts without them.
+WRITERS = {"html": "web_page", "xlsx": "workbook", "pptx": "powerpoint", "txt": "methods"}
+
+
+def collect(
+    kind: str, pages: Sequence[Page], study: Study, folder: Path, queries: Mapping[str, Mapping[str, str]]
+) -> Report:
+    """Every view of the study; for PowerPoint its deck, whose pinned slides keep their own settings."""
+    items = every_item(pages, study, queries)
+    if kind == "pptx":
+        find_browser()  # Say so before the long work.
+        mains = {slide.view for slide in default_slides(pages, study)}
+        items = slide_items(pages, deck.read(folder)) or [
+            item for item in items if item.view and item.view.name in mains
+        ]
+    report = gather(items, study)
+    if not report.entries:
+        raise InputError("there is nothing to report on in this study", "Add its files first.")
+    return report
+
+
+def write(kind: str, report: Report) -> bytes:
+    return bytes(import_module(f"{__package__}.{WRITERS[kind]}").write(report))
