@@ -78,7 +78,6 @@
     document.documentElement.dataset.settled = "false";
     const main = document.querySelector("[data-card].main");
     const others = () => frames().filter((frame) => frame !== main);
-    others().forEach((frame) => frame.setAttribute("aria-busy", "true"));
     if (main) {
       if (withMain) await ask(main);
       else show(main, JSON.parse(main.dataset.status));
@@ -86,6 +85,9 @@
       await until(() => !current() || plotted(main));
       await pause(withMain ? 120 : 30);
     }
+    if (!current()) return;
+    others().forEach((frame) => frame.setAttribute("aria-busy", "true"));
+    if (withMain) setProps("query", { data: mine.query });
     const rest = document.getElementById("rest");
     if (current() && rest && !rest.querySelector(".rest-end")) {
       setProps("rest-request", { data: { route: mine.page.route, query: mine.query, after: rest.dataset.after } });
@@ -102,7 +104,6 @@
     state.query = Object.fromEntries(Object.entries({ ...state.query, ...changes }).filter(([, text]) => text !== null));
     history.replaceState(history.state, "", location.pathname + search(state.query));
     update({ main: true });
-    setProps("query", { data: state.query });
   }
 
   /* The controls' values by key, written as `analysis/params.py` reads them. */

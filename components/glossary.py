@@ -52,4 +52,5 @@ def explained(text: str) -> list[str | Component]:
         meaning = dict.fromkeys(("data-meaning", "aria-description"), _MEANINGS[match.lastindex - 1])
         parts += [text[position : match.start()], html.Span(match[0], className="term", tabIndex=0, **meaning)]
         position = match.end()
-    return [*parts, text[position:]]
+    parts.append(text[position:])
+    return [part.replace(" %", "\u00a0%") if isinstance(part, str) else part for part in parts]

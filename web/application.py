@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import importlib
 import pkgutil
+import re
 import secrets
 from functools import partial
 from pathlib import Path
@@ -33,10 +34,19 @@ _BLUES = ["#e8f3fa", "#d0e6f4", "#a3cde8", "#72b2db", "#469acf", "#1f85c2", "#00
 _THEME = {"fontFamily": FONT, "colors": {"road": _BLUES}, "primaryColor": "road", "defaultRadius": 6}
 
 
+class _App(Dash):
+    def interpolate_index(self, *parts: Any, **named: Any) -> str:
+        """Leave the table library for `assets/grid.js` to load where it is used."""
+        index = super().interpolate_index(*parts, **named)
+        return re.sub(
+            r'<script src="([^"]*/dash_ag_grid/[^"]*)"></script>', r'<meta name="grid-script" content="\1">', index
+        )
+
+
 def create_app() -> Dash:
     # Mantine 3 draws a blank page on the React that Dash loads by default.
     dash._dash_renderer._set_react_version("19.2.4")
-    app = Dash(
+    app = _App(
         __name__,
         title="RoadPlume",
         update_title=None,

@@ -45,7 +45,7 @@ def read_as_written(path: Path, name: str, settings: FileSettings, timezone: str
 
 
 def _in_zone(table: Table, zone: str | None) -> Table:
-    if "time" not in table.data:
+    if "stamps" not in table.detected:  # It has no times.
         return table
     notes = table.notes
     if zone is None and "timezone" in table.detected:

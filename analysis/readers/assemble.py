@@ -84,7 +84,7 @@ def assemble(
     block: Block, file: str, role: str | None, settings: FileSettings, zone: str | None, commas_likely: bool
 ) -> Table:
     notes = list(block.notes)
-    block = data_rows(block, role, notes)
+    block = block if block.body.empty else data_rows(block, role, notes)
     if block.body.empty:
         raise InputError("it has a header and no data", "Export it again with its rows.")
     if role in SPECIES_ROWS and block.column("species") is None:

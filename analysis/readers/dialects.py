@@ -150,7 +150,7 @@ def _epa_pmf(grid: Grid, rows: Rows) -> Block | None:
         raise InputError("this EPA PMF file holds no results", "Save the base run again.")
     header, body = rows[top], rows[top + 1 : end]
     if role:
-        first = next(index for index, cell in enumerate(header) if cell and index > 1 and cell != "Sample_ID")
+        first = next((index for index, cell in enumerate(header) if cell and index > 1 and cell != "Sample_ID"), 1)
         timed = is_stamp(body[0][first - 1])
         key = "species" if role == "pmf-profiles" else "time" if timed else "sample"
         header, body = [key, *header[first:]], [row[first - 1 :] for row in body]

@@ -19,7 +19,7 @@ HOUR_AXIS = {
     "ticktext": [f"{hour:02d}:00" for hour in range(0, 24, 3)],
 }
 #: SVG draws this many markers without delay.
-MOST_POINTS = 2500
+MOST_POINTS = 600
 _PLAIN_NAMES = {
     "NH3": "ammonia",
     "NOx": "nitrogen oxides",

@@ -264,7 +264,10 @@ def test_damaged_files_give_a_table_or_a_clear_error(read):
             start = random.integers(len(data) + 1)
             data[start : start + random.choice([0, 1, 1, 5, 40])] = pieces[random.integers(len(pieces))]
         try:
-            read(bytes(data), random.choice(["inlet.csv", "traffic.csv", "samples.csv", "factors.csv", "x.csv"]))
+            read(
+                bytes(data),
+                random.choice(["inlet.csv", "traffic.csv", "samples.csv", "factors.csv", "inventory.csv", "x.csv"]),
+            )
             outcomes.add("table")
         except InputError as error:
             assert error.file
