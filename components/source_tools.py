@@ -15,8 +15,9 @@ from analysis.settings import Sources, StudySettings
 from workspace import access, store
 from workspace.access import Visit
 
-from .cards import attempt, part
+from .cards import part
 from .figures.sources import SHARES
+from .render import Drawing
 
 _LONGEST_NAME = 60
 
@@ -43,7 +44,8 @@ def _form(visit: Visit, query: Mapping[str, str]) -> tuple[list[Component], str]
     if not visit.can_edit:
         where = "Copy this example on the Data page" if visit.example else "Sign in"
         return [html.P(f"{where} to give the factors names of your own.", className="caption")], ""
-    if attempt(SHARES, visit, query).card is None:
+    drawing = Drawing.of(SHARES, visit.study, query)
+    if drawing.slow and not drawing.cached():  # Asking for the job here would keep its Cancel from working.
         return [html.P("The factors can be named once they are fitted.", className="caption")], ""
     output = pmf_shares(visit.study, FitParams.from_query(query))
     fields = [
@@ -79,7 +81,7 @@ def install(app: Dash) -> None:
         Output("factor-names", "children"),
         Output("solution", "data"),
         Input(part(SHARES, "status"), "data"),
-        State("query", "data"),
+        Input("query", "data"),
         State("solution", "data"),
     )
     @access.public

@@ -16,6 +16,7 @@ PAGE = Page(
         sources.BY_SAMPLE,
         sources.NAMES,
         source_fit.SCAN,
+        source_fit.LONG_SCAN,
         source_fit.STARTS,
         source_fit.OBSERVED,
         source_fit.RESIDUALS,

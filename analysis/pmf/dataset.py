@@ -254,7 +254,7 @@ def _row_keys(keys: pd.DataFrame) -> pd.MultiIndex:
 
 def signal_to_noise(data: Dataset) -> pd.Series:
     """Mean of max((x − u) / u, 0) by species, as in EPA PMF 5. A filled gap counts as no signal."""
-    return ((data.x - data.u) / data.u).clip(lower=0).mean()
+    return ((data.x - data.u) / data.u).clip(lower=0).mean().round(6)
 
 
 def suggested_category(name: str, ratio: float) -> str:

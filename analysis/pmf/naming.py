@@ -52,7 +52,7 @@ def suggest(solution: Solution) -> pd.DataFrame:
             name = ""
         leading = percent[factor].drop([each for each in percent.index if species.is_total(each)]).dropna().nlargest(3)
         rows.append({
-            "suggested": name or (f"Rich in {leading.index[0]}" if leading.max() > 0 else "Empty"),
+            "suggested": name or (f"{leading.index[0]}-rich" if leading.max() > 0 else "Empty"),
             "nearest": nearest,
             "theta_deg": likeness[nearest].theta if nearest else np.nan,
             "n_species": likeness[nearest].n_species if nearest else 0,

@@ -25,6 +25,7 @@ NEEDS = [*OWN_DATA, ("pmf-profiles", "pmf-contributions"), ("pmf-profiles",)]
 WEAK = 3
 #: Values × factors × starts that take about a tenth of a second. More is a background job.
 _QUICK = 400_000
+_LARGE = 40_000
 
 
 def data_choices(study: Study) -> dict[str, str]:
@@ -36,6 +37,8 @@ def has_own_data(study: Study) -> bool:
 
 
 def _usual_factors(study: Study) -> int:
+    if not has_own_data(study) and (written := study.tables("pmf-profiles")):
+        return min(max(len(written[0].measured), 1), 15)
     return 3 if study.has("samples") or len(inputs.all_columns(study)) < 15 else 5
 
 
@@ -69,6 +72,11 @@ class FitParams(RunParams, DataParams):
 
 class ScanParams(RunKeys, DataParams):
     most: int = option(8, "Most factors to try", low=3, high=15)
+
+
+def is_large(study: Study) -> bool:
+    """Whether trying every number of factors would hold up other jobs for more than seconds."""
+    return any(sum(table.data.size for table in study.tables(role)) > _LARGE for role in inputs.data_choices(study))
 
 
 def is_long(study: Study, params: Any) -> bool:
@@ -145,6 +153,8 @@ def pmf_fit(study: Study, params: FitParams) -> Output:
     if (fit.f.sum(axis=1) == 0).any():
         notes.append("A factor is empty: the data hold fewer factors than were asked for.")
     facts = {"solution": solution, "fit": fit, "q_ratio": _ratio(fit.q_true[fit.best], category, len(x), factors)}
+    facts["fitted_percent"] = 100 * solution.amounts.sum() / x[solution.counted].mean().sum()
+    notes.append(f"The factors add up to {facts['fitted_percent']:.0f} % of the measured mass.")
     counts = category.value_counts()
     given = params.data == "concentrations" and study.has("uncertainties")
     methods = (

@@ -57,7 +57,7 @@ def _displacement(scene: Scene) -> Chart:
     figure = share_bars(list(table["source"]), table["share_percent"], table["low_4"], table["high_4"])
     finding = (
         f"The share of {top['source']} can lie from {top['low_4']:.0f} to {top['high_4']:.0f} % and raise Q by no more "
-        f"than 4; factors swap {swaps} times on the way."
+        f"than 4, with {swaps or 'no'} factor swap{'s' * (swaps != 1)} on the way."
     )
     warning = "Factors change places at the smallest rise of Q: do not interpret them apart. " * bool(swaps)
     warning += f"Q fell by {fall:.1f} %, so the base run is not the minimum: use more starts." * bool(fall > 1)
@@ -100,7 +100,7 @@ def _headline(scene: Scene) -> Chart | None:
     top, rest = shares.iloc[0], shares.iloc[1:]
     clear, steady = top["ci_low"] > rest["ci_high"].max(), shares["mapped_percent"].min() >= WELL_MAPPED
     finding = (
-        f"“{top['source']}” is the largest source, with about {top['share_percent']:.0f} % of the measured pollutants."
+        f"“{top['source']}” is the largest source, with about {top['share_percent']:.0f} % of the traced pollutants."
         if clear and steady
         else f"No source clearly leads; “{top['source']}” gives about {top['share_percent']:.0f} % of the mass."
     )
@@ -158,7 +158,7 @@ METHODS = View(
     _methods,
     "On tracers: each species is fitted as a × evaporation tracer + b × exhaust tracer + c, with a, b and c at least "
     "0, and the three terms' means are summed over the species.\n\nOn profiles: each sample is fitted as a sum of the "
-    f"chosen profiles, weighted by both errors (30 % for a profile). A profile within {COLLINEAR_DEG:g}° of a mixture of "
+    f"chosen profiles, weighted by both errors (30 % for a profile). One within {COLLINEAR_DEG:g}° of a mixture of "
     "the others is collinear. A source that is not among the profiles is shared out among those that are.",
     controls=["evaporation_tracer", "exhaust_tracer", "source_profiles"],
     wide=True,

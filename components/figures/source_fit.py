@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
 from analysis.errors import InputError
 from analysis.params import Params, option
 from analysis.pmf.dataset import all_columns
-from analysis.results.pmf import has_own_data, observed_and_fitted, pmf_fit, pmf_scan, pmf_screen
+from analysis.results.pmf import has_own_data, is_large, observed_and_fitted, pmf_fit, pmf_scan, pmf_screen
 from analysis.results.sources import solution_of
 from analysis.study import Study
 
@@ -168,8 +170,9 @@ SCAN = View(
     "Q(expected) = samples × strong species − factors × (samples + species). Look for the number beyond which the "
     "ratio falls little, and whose factors you can name.",
     section="Choosing the solution",
-    when=has_own_data,
+    when=lambda study: has_own_data(study) and not is_large(study),
 )
+LONG_SCAN = replace(SCAN, name="pmf-long-scan", section="", switch="Try each number of factors", when=is_large)
 STARTS = View(
     "pmf-starts",
     "Do the starts agree?",

@@ -43,18 +43,23 @@ def _shares(scene: Scene) -> Chart:
     ranked = table.sort_values("share_percent", ascending=False)
     top, rest = ranked.iloc[0], [f"{row.source} ({row.share_percent:.0f} %)" for row in ranked[1:3].itertuples()]
     among = f"{len(table)} factors" + (f" in {facts['samples']:,} samples" if facts["samples"] else "")
-    finding = f"With {among}, {top['source']} gives {top['share_percent']:.0f} % of the mass"
+    finding = f"With {among}, {top['source']} gives {top['share_percent']:.0f} % of the fitted mass"
     low, high = table.get("starts_low"), table.get("starts_high")
     spread = 0.0 if low is None or high is None else float((high - low).max())
     if spread >= 1:
         finding += f" ({top['starts_low']:.0f} to {top['starts_high']:.0f} % in fits that are as good)"
     finding += f", then {' and '.join(rest)}." if rest else "."
-    ratio = pmf_fit(scene.study, scene.params).facts.get("q_ratio", np.nan)
-    caption = " ".join(f"Shares of {facts['whole']}, {number(table['mean'].sum())} {facts['unit']} on average.".split())
+    fit = pmf_fit(scene.study, scene.params).facts
+    ratio = fit.get("q_ratio", np.nan)
+    caption = " ".join(f"Shares of {facts['whole']}, {number(table['mean'].sum())} {facts['unit']} on average".split())
+    if "fitted_percent" in fit:
+        caption += f": {fit['fitted_percent']:.0f} % of what was measured."
+    else:
+        caption += ", as EPA PMF wrote them. The solver's settings do not apply."
     if spread >= 1:
         caption += f" Whiskers: the range of the {facts['rivals']} starts that fit equally well, which is no interval."
     if np.isfinite(ratio):
-        caption += f" Q/Q(expected) = {number(ratio)}. Bootstrap and displacement, below, give intervals."
+        caption += f" Q(true)/Q(expected) = {number(ratio)}. Intervals are further down."
     figure = share_bars(list(table["source"]), table["share_percent"], *((low, high) if spread >= 1 else ()))
     return Chart(figure, table, caption, finding, height=int(np.clip(140 + 50 * len(table), 240, 380)))
 
@@ -138,7 +143,7 @@ def _by_group(by: str, scene: Scene) -> Chart | None:
     table, (title, words) = scene.output.tables.get(by), _GROUPS[by]
     if table is None or table["n"].median() < 2:
         return None
-    figure = new_figure(title, "Share of the mass (%)", barmode="relative", bargap=0.2)
+    figure = new_figure(title, "Share of the mass (%)", barmode="relative")
     for name, colour in colours(scene.output.table["source"]).items():
         rows = table[table["source"] == name]
         x = (
@@ -147,7 +152,7 @@ def _by_group(by: str, scene: Scene) -> Chart | None:
             else [label(words(value).removesuffix(" m" * (by != "site"))) for value in rows[by]]
         )
         figure.add_bar(
-            x=list(x), y=rows["share_percent"], name=label(name), marker_color=colour, customdata=rows["n"],
+            x=list(x), y=rows["share_percent"], name=label(name), marker_color=colour, customdata=rows["n"], width=0.8,
             hovertemplate="%{x}: %{y:.1f} % (n = %{customdata})",
         )  # fmt: skip
     figure.update_xaxes(HOUR_AXIS if by == "hour" else {"type": "category"})

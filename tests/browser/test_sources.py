@@ -20,6 +20,7 @@ def test_factors_are_changed_named_and_bootstrapped(start_server, page, settle):
     page.wait_for_url("**pmf-bootstrap=true")
     page.reload()
     expect(page.locator("[data-card=pmf-bootstrap] .lead")).to_contain_text("<i>Vapour</i> gives")
+    settle(page)
     with page.expect_download() as download:
         page.get_by_role("link", name="Download its two input tables").click()
     assert download.value.suggested_filename == "pmf-input-simulated.zip"
