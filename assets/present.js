@@ -44,6 +44,7 @@
     function fail(error) {
       Object.assign(failure, { hidden: false, textContent: error.message });
       host.ariaBusy = "false";
+      if (!deck.slides.length) start.disabled = true;
     }
 
     function row(slide) {

@@ -18,10 +18,18 @@
       document.head.append(element("script", { src: window._dashPlotlyJSURL, onload, onerror })),
     ));
 
-  /* A copy, since Plotly writes to what it is given. The template's text and neutral colours turn light in the dark. */
+  /* The darkest colours of `components/figures/style.py`, solid and faded, and what stands for them in the dark. */
+  const LIGHTER = [
+    ["#26313D", "#E8EEF4"], ["#3F4A57", "#C5CDD6"], ["#6B7785", "#A9B6C4"],
+    ["#0072B2", "#3D9BDB"], ["#A03A68", "#E0709F"], ["#6655AA", "#9C8CE0"],
+  ];
+  const rgba = (hex) => `rgba(${[1, 3, 5].map((at) => parseInt(hex.slice(at, at + 2), 16))},`;
+
+  /* A copy, since Plotly writes to what it is given. */
   function themed(figure, dark) {
-    const lighter = { "#26313D": "#E8EEF4", "#6B7785": "#A9B6C4", "#0072B2": "#3D9BDB" };
-    return JSON.parse(JSON.stringify(figure), (_, value) => (dark && typeof value === "string" && Object.hasOwn(lighter, value) ? lighter[value] : value));
+    let text = JSON.stringify(figure);
+    for (const [from, to] of dark ? LIGHTER : []) text = text.replaceAll(`"${from}"`, `"${to}"`).replaceAll(rgba(from), rgba(to));
+    return JSON.parse(text);
   }
 
   function clear(box) {

@@ -40,6 +40,10 @@ def run(arguments: argparse.Namespace) -> None:
         return
     folder = Path(arguments.study) if Path(arguments.study).is_dir() else EXAMPLES_DIR / arguments.study
     report = formats.collect(kind, all_pages(), study, folder, by_route(all_pages(), study, keys))
+    for entry in report.entries:
+        if entry.refused_key in entry.item.query and not entry.item.pinned:
+            remedy = "To set a key for one page only, write PAGE.key=value."
+            raise InputError(f"{entry.item.section}: {entry.error}", remedy)
     if not any(entry.card for entry in report.entries):
         raise InputError(report.failures[0])
     _save(path, formats.write(kind, report))

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
 
 from analysis.errors import InputError
+from analysis.results import all_results
 from analysis.study import Study
 from components.views import Page
 from workspace import deck
@@ -32,7 +34,9 @@ def collect(
     report = gather(items, study)
     if not report.entries:
         raise InputError("there is nothing to report on in this study", "Add its files first.")
-    return report
+    shown = {view.result.name for page in pages for view in page.every_view}
+    undrawn = [result for name, result in all_results().items() if name not in shown and result.available(study)]
+    return replace(report, undrawn=undrawn)
 
 
 def write(kind: str, report: Report) -> bytes:

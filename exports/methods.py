@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import csv
 import re
+from itertools import dropwhile
 from typing import Any
 
 from analysis.roles import DATA_DIR
@@ -19,7 +20,7 @@ _SENTENCE_END = re.compile(r"(?<=[.])(?<!\b[A-Z]\.)\s+(?=[A-Z]|95 %)")
 
 
 def sentences(report: Report) -> list[str]:
-    """Each sentence once, in the order of the pages; not the summary's, where the pages say the same."""
+    """In the order of the pages. A result that builds on another does not repeat that one's opening."""
     settings = report.study.settings
     opening = ["The data are simulated, and are not measurements."] if report.simulated else []
     opening.append(f"The data were analysed with RoadPlume {VERSION}.")
@@ -27,7 +28,10 @@ def sentences(report: Report) -> list[str]:
         opening.append(f"These data were excluded: {'; '.join(map(str, settings.exclusions))}.")
     entries = sorted(report.entries, key=lambda entry: entry.item.section == "Summary")
     texts = dict.fromkeys(entry.card.methods for entry in entries if entry.card and entry.card.methods)
-    return [*opening, *dict.fromkeys(sentence for text in texts for sentence in _SENTENCE_END.split(text))]
+    said = opening
+    for text in texts:
+        said += list(dropwhile(said.__contains__, _SENTENCE_END.split(text)))
+    return said
 
 
 def paragraph(report: Report) -> str:

@@ -27,13 +27,16 @@ _INNER = _WIDTH - 2 * _MARGIN
 #: Layout pixels an inch: the figures' 13 px type comes out at 13 pt.
 _LAYOUT_DPI = 72
 _TITLE_ONLY, _MOST_ROWS = 5, 10
+#: It has the same widths on every system, so that text which fits here fits there.
+_FONT = "Arial"
 
 
 def write(report: Report) -> bytes:
     deck = Presentation()
     deck.slide_width, deck.slide_height = Inches(_WIDTH), Inches(_HEIGHT)
     about = deck.core_properties
-    about.title, about.author, about.last_modified_by, about.comments = report.study.name[:255], "", "", report.stamp
+    about.title = _plain(report.study.name)[:255]
+    about.author, about.last_modified_by, about.comments = "", "", report.stamp
     about.created = about.modified = report.made.replace(tzinfo=None)
     cover = _slide(deck, report)
     _text(cover, report.study.name, 1.9, 1.6, 40, shape=cover.shapes.title, anchor=MSO_ANCHOR.BOTTOM)
@@ -49,6 +52,11 @@ def write(report: Report) -> bytes:
     stream = io.BytesIO()
     deck.save(stream)
     return stream.getvalue()
+
+
+def _plain(text: str) -> str:
+    """On one line, and without the control characters that XML forbids."""
+    return "".join(filter(str.isprintable, " ".join(text.split())))
 
 
 def _order(entry: Entry) -> pictures.Order | None:
@@ -79,7 +87,7 @@ def _fill(slide: Any, entry: Entry, picture: bytes | InputError | None) -> None:
     more = ""
     if picture:
         shape = slide.shapes.add_picture(io.BytesIO(picture), *map(Inches, (_MARGIN, _TOP, _INNER, _FIGURE_HEIGHT)))
-        shape._element.nvPicPr.cNvPr.set("descr", "".join(filter(str.isprintable, f"{card.title}. {card.caption}")))
+        shape._element.nvPicPr.cNvPr.set("descr", _plain(f"{card.title}. {card.caption}"))
     elif len(card.table):
         more = _table(slide, card.table)
     excluded = [note for note in card.notes if note.startswith("Excluded: ")]
@@ -101,7 +109,7 @@ def _table(slide: Any, data: pd.DataFrame) -> str:
         for row, line in enumerate(lines):
             table.cell(row, column).text = line[column] or " "
             for run in table.cell(row, column).text_frame.paragraphs[0].runs:
-                run.font.size = size
+                run.font.size, run.font.name = size, _FONT
     return more
 
 
@@ -121,5 +129,6 @@ def _text(
     frame.margin_left = frame.margin_right = frame.margin_top = frame.margin_bottom = 0
     frame.paragraphs[0].alignment = PP_ALIGN.LEFT
     run = frame.paragraphs[0].add_run()
-    run.text = " ".join(text.split())
+    run.text = _plain(text)
+    run.font.name = _FONT
     run.font.size, run.font.bold, run.font.color.rgb = Pt(size), is_title, RGBColor.from_string(colour)

@@ -6,7 +6,9 @@ import logging
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
+from typing import Any
 
+from analysis.declare import Result
 from analysis.errors import InputError
 from analysis.study import Study
 from analysis.version import VERSION
@@ -41,6 +43,8 @@ class Entry:
     item: Item
     card: Card | None
     error: str = ""
+    #: The setting at fault, where one is.
+    refused_key: str = ""
 
     @property
     def title(self) -> str:
@@ -51,6 +55,8 @@ class Entry:
 class Report:
     study: Study
     entries: Sequence[Entry]
+    #: Results that the study can feed and no page draws.
+    undrawn: Sequence[Result[Any]] = ()
     made: datetime = field(default_factory=lambda: datetime.now(UTC))
 
     @property
@@ -125,7 +131,7 @@ def drawn(item: Item, study: Study) -> Entry:
     try:
         return Entry(item, render(item.view, study, item.query))
     except InputError as error:
-        return Entry(item, None, pretty(str(error)))
+        return Entry(item, None, pretty(str(error)), "" if error.file else error.place)
     except Exception:
         _log.exception("The view %s failed", item.view.name)
         return Entry(item, None, "RoadPlume failed while drawing this, through no fault of your files.")
@@ -143,6 +149,9 @@ def gather(items: Iterable[Item], study: Study) -> Report:
     return Report(study, entries)
 
 
-def settings_in_words(entry: Entry) -> str:
-    settings = entry.card.settings if entry.card else entry.item.query
+def as_keys(settings: Mapping[str, str]) -> str:
     return ", ".join(f"{key}={text}" for key, text in settings.items() if text)
+
+
+def settings_in_words(entry: Entry) -> str:
+    return as_keys(entry.card.settings if entry.card else entry.item.query)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+import logging
 import math
 import re
 from collections.abc import Iterable, Iterator, Sequence
@@ -14,12 +15,17 @@ import numpy as np
 import pandas as pd
 import xlsxwriter
 
+from analysis.declare import Result
+from analysis.errors import InputError
+from analysis.params import Params
+from analysis.study import Study
 from analysis.version import VERSION, code_version
 from components.render import Drawing
 
 from . import methods
-from .report import SIMULATED, Report
+from .report import SIMULATED, Report, as_keys
 
+_log = logging.getLogger(__name__)
 _MOST_ROWS = 1_048_000
 _FIXED = ("About", "Contents", "Settings", "Exclusions", "Inputs", "Notes", "Methods")
 
@@ -34,27 +40,44 @@ class _Table:
     caption: str = ""
 
 
-def _tables(report: Report) -> list[_Table]:
-    """The tables of the results, then those behind figures where they are none of these."""
+def _result_tables(result: Result[Any], study: Study, params: Params) -> list[_Table]:
+    output, settings = result(study, params), params.to_text()
+    (_, main), *others = output.tables.items()
+    return [
+        _Table(result.name, result.title, main, settings, output.notes),
+        *(_Table(f"{result.name}.{part}", f"{result.title}: {part}", table, settings, ()) for part, table in others),
+    ]
+
+
+def _tables(report: Report) -> tuple[list[_Table], list[str]]:
+    """The results' tables, then those behind figures where they are none of these; and what was not made."""
+    study = report.study
     results: dict[str, list[_Table]] = {}
-    figures = []
-    for entry in report.entries:
+    figures, missing = [], []
+    #: The keys in force by module: a result that no page draws takes those of its neighbours.
+    queries: dict[str, dict[str, str]] = {}
+    for entry in sorted(report.entries, key=lambda entry: entry.item.section == "Summary"):
         view, card = entry.item.view, entry.card
         if view is None or card is None:
             continue
-        params, result = Drawing.of(view, report.study, entry.item.query).params, view.result
-        key = result.key(report.study, params)
+        queries.setdefault(view.result.function.__module__, {}).update(entry.item.query)
+        params = Drawing.of(view, study, entry.item.query).params
+        key = view.result.key(study, params)
         if key not in results:
-            output = result(report.study, params)
-            results[key] = [
-                _Table(f"{result.name}.{part}" if index else result.name, f"{result.title}: {part}", table,
-                       params.to_text(), () if index else output.notes)
-                for index, (part, table) in enumerate(output.tables.items())
-            ]  # fmt: skip
+            results[key] = _result_tables(view.result, study, params)
         own = card.table.drop(columns="data", errors="ignore")
         if len(own) and not any(own.equals(table.data) for table in results[key]):
             figures.append(_Table(f"fig {view.name}", card.title, own, card.settings, (), card.caption))
-    return [*(table for tables in results.values() for table in tables), *figures]
+    for result in report.undrawn:
+        try:
+            params = result.params.from_query(queries.get(result.function.__module__, {})).resolve(study)
+            results[result.name] = _result_tables(result, study, params)
+        except InputError as error:
+            missing.append(f"{result.title}: {error}")
+        except Exception:
+            _log.exception("The result %s failed", result.name)
+            missing.append(f"{result.title}: RoadPlume failed while computing this.")
+    return [*(table for tables in results.values() for table in tables), *figures], missing
 
 
 def _sheet_names(tables: Iterable[_Table]) -> Iterator[str]:
@@ -133,7 +156,7 @@ def write(report: Report) -> bytes:
     study, stream = report.study, io.BytesIO()
     book = _Book(stream, report.simulated)
     book.book.set_properties({"title": study.name, "comments": report.stamp})
-    tables = _tables(report)
+    tables, missing = _tables(report)
     named = list(zip(_sheet_names(tables), tables, strict=True))
     about = [
         ("Study", study.name),
@@ -144,7 +167,7 @@ def write(report: Report) -> bytes:
         ("Times", f"Local, in {study.settings.timezone}" if study.settings.timezone else "As the files give them"),
         ("Units", "In each table's unit column or its headers. ci_low and ci_high bound a 95 % interval."),
         ("Empty cells", "Could not be estimated; the note column or the Notes sheet says why."),
-        *(("Failed", failure) for failure in report.failures),
+        *(("Not made", failure) for failure in [*report.failures, *missing]),
     ]
     book.sheet("About", study.name, ["item", "value"], about)
     listed = [(name, table.name, table.title, len(table.data), _units(table.data)) for name, table in named]
@@ -153,14 +176,16 @@ def write(report: Report) -> bytes:
         contents.write_url(row, 0, f"internal:'{name}'!A1", string=name)
     stated = study.settings.model_dump(exclude={"exclusions", "name", "description"})
     settings = [("study.toml", *pair) for pair in _flat(stated)]
-    settings += [(name, *pair) for name, table in named for pair in table.settings.items()]
+    settings += [(name, "its keys", as_keys(table.settings)) for name, table in named if table.settings]
     book.sheet("Settings", "Settings in force", ["for", "key", "value"], settings)
     excluded = [
         (item.start, item.end, item.daily, item.sample, ", ".join(item.roles) or "all", item.reason)
         for item in study.settings.exclusions
     ]
     headers = ["start", "end", "daily", "sample", "roles", "reason"]
-    book.sheet("Exclusions", "Data that the user left out", headers, excluded, "" if excluded else "There are none.")
+    book.sheet(
+        "Exclusions", "Data that the user left out", headers, excluded, "" if excluded else "Nothing is excluded."
+    )
     book.sheet("Inputs", "Input files", methods.INPUT_HEADERS, methods.inputs(study))
     notes = [(name, note) for name, table in named for note in table.notes if note != SIMULATED]
     book.sheet("Notes", "Assumptions, and what was left out", ["sheet", "note"], notes)
