@@ -1,0 +1,117 @@
+"""Ozone potential, SOA potential and OH reactivity, by species, group and vehicle class."""
+
+from __future__ import annotations
+
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from .. import potentials, species
+from ..declare import Output, result
+from ..errors import InputError
+from ..mixtures import GRAMS, NEEDS, Mixture, mixture, mixture_choices, organics
+from ..params import Params, option
+from ..series import listed
+from ..study import Study
+from ..tunnel import ROLES
+from .fleet import class_factors
+
+_OH_UNITS = {"mg/km": "m3/s/km", "mg/kg": "m3/s/kg", "ug/m3": "1/s", "g/g": "m3/s/g"}
+_MIR = "maximum incremental reactivities (Carter, 2010)"
+
+
+class MixtureParams(Params):
+    mixture: str | None = option(None, "Of", choices=mixture_choices)
+
+
+class NoxParams(Params):
+    nox: Literal["high", "low"] = option("high", "SOA yields at", choices={"high": "High NOx", "low": "Low NOx"})
+
+
+class SoaParams(MixtureParams, NoxParams):
+    pass
+
+
+def _weigh(mix: Mixture, constants: dict[str, float], notes: list[str], what: str, unit: str, methods: str) -> Output:
+    masses = mix.masses
+    table = pd.DataFrame(
+        [(name, species.group_of(name), unit, *mix.total({name: constants[name]} if name in constants else {}))
+         for name in masses.index],
+        columns=["species", "group", "unit", "value", "ci_low", "ci_high"],
+    )  # fmt: skip
+    total, mass = mix.total(constants), masses.sum()
+    table["mass"], table["mass_unit"] = masses.to_numpy(), mix.unit
+    table["constant"] = [constants.get(name, np.nan) for name in masses.index]
+    table["mass_percent"] = 100 * table["mass"] / (mass or np.nan)
+    table["share_percent"] = 100 * table["value"] / (total.value or np.nan)
+    lacking = table["constant"].isna()
+    table["note"] = np.where(lacking, f"It has no {what}.", "")
+    groups = pd.DataFrame(
+        [(group, unit, *mix.total({n: constants[n] for n in rows["species"] if n in constants}),
+          rows["mass_percent"].sum(), rows["mass_percent"][rows["constant"].isna()].sum())
+         for group, rows in table.groupby("group", sort=False)],
+        columns=["group", "unit", "value", "ci_low", "ci_high", "mass_percent", "no_constant_percent"],
+    )  # fmt: skip
+    groups["share_percent"] = 100 * groups["value"] / (total.value or np.nan)
+    uncovered = float(table["mass_percent"][lacking].sum())
+    notes = [*notes, *mix.notes]
+    if lacking.any():
+        notes.insert(0, f"No {what} for {uncovered:.1f} % of the mass: {listed(list(table['species'][lacking]))}.")
+    notes.append(f"Intervals are those of the measurements; they leave out the uncertainty of the {what}.")
+    bulk = total.value / (mass or np.nan)
+    sums = pd.DataFrame([(unit, *total, mass, mix.unit, bulk, uncovered)])
+    sums.columns = pd.Index(["unit", "value", "ci_low", "ci_high", "mass", "mass_unit", "bulk", "no_constant_percent"])
+    table = table.sort_values("value", ascending=False, ignore_index=True)
+    return Output({"species": table, "groups": groups, "total": sums}, notes, {"of": mix.title, "what": what}, methods)
+
+
+@result("ozone-potential", "Ozone formation potential", MixtureParams, needs=NEEDS)
+def ozone_potential(study: Study, params: MixtureParams) -> Output:
+    mix, (constants, notes) = mixture(study, params.mixture), potentials.reactivities(study)
+    own = ", or the study's own where given" if notes else ""
+    methods = f"Ozone formation potentials are the species' masses times their {_MIR}{own}."
+    return _weigh(mix, constants, notes, "MIR", mix.unit, methods)
+
+
+@result("soa-potential", "Secondary organic aerosol potential", SoaParams, needs=NEEDS)
+def soa_potential(study: Study, params: SoaParams) -> Output:
+    mix, (constants, notes) = mixture(study, params.mixture), potentials.yields(study, params.nox)
+    methods = "SOA potentials are the species' masses times the yields of Fang et al."
+    if params.nox == "low":
+        methods += ", with aromatics scaled to low NOx after Huang C. et al. (2015)"
+    methods = methods.rstrip(".") + (", or the study's own where given." if notes else ".")
+    return _weigh(mix, constants, notes, "SOA yield", mix.unit, methods)
+
+
+@result("oh-reactivity", "OH reactivity", MixtureParams, needs=NEEDS)
+def oh_reactivity(study: Study, params: MixtureParams) -> Output:
+    mix = mixture(study, params.mixture)
+    constants = {name: rate * GRAMS[mix.unit] for name, rate in potentials.oh_rates().items()}
+    methods = "OH reactivity is the sum of the organic species' amounts times their rate constants with OH at 298 K."
+    return _weigh(mix, constants, [], "OH rate constant", _OH_UNITS[mix.unit], methods)
+
+
+@result("class-potentials", "Ozone and SOA potential by vehicle class", NoxParams, needs=[ROLES])
+def class_potentials(study: Study, params: NoxParams) -> Output:
+    fitted = class_factors(study)
+    table = fitted.table[fitted.table["unit"] == "mg/km"].dropna(subset="estimate")
+    table = table[table["species"].isin(organics(list(table["species"].unique())))]
+    if table.empty:
+        raise InputError("no organic species can be split by class", "See the Vehicle classes page for the reason.")
+    constants = {
+        "ozone potential": potentials.reactivities(study)[0],
+        "SOA potential": potentials.yields(study, params.nox)[0],
+        "OH reactivity": {name: rate * GRAMS["mg/km"] for name, rate in potentials.oh_rates().items()},
+    }
+    rows = []
+    for name, own in table.set_index("species").groupby("vehicle_class", sort=False):
+        mix, half = Mixture("", "mg/km", own["estimate"], []), (own["ci_high"] - own["ci_low"]) / 2
+        for quantity, weights in constants.items():
+            value = mix.total(weights).value
+            error = (half * pd.Series(weights).abs()).sum(min_count=1)
+            unit = _OH_UNITS["mg/km"] if quantity == "OH reactivity" else "mg/km"
+            rows.append((name, quantity, unit, value, value - error, value + error))
+    notes = ["The species' intervals are added as if their errors moved together, which can only widen the sum's."]
+    columns = ["vehicle_class", "quantity", "unit", "value", "ci_low", "ci_high"]
+    return Output({"classes": pd.DataFrame(rows, columns=columns)}, [*notes, *fitted.notes], methods=fitted.methods)
