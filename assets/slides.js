@@ -21,7 +21,7 @@
   /* The darkest colours of `components/figures/style.py`, solid and faded, and what stands for them in the dark. */
   const LIGHTER = [
     ["#26313D", "#E8EEF4"], ["#3F4A57", "#C5CDD6"], ["#6B7785", "#A9B6C4"],
-    ["#0072B2", "#3D9BDB"], ["#A03A68", "#E0709F"], ["#6655AA", "#9C8CE0"],
+    ["#0072B2", "#2386C8"], ["#A03A68", "#E0709F"], ["#6655AA", "#9C8CE0"],
   ];
   const rgba = (hex) => `rgba(${[1, 3, 5].map((at) => parseInt(hex.slice(at, at + 2), 16))},`;
 
@@ -32,15 +32,23 @@
     return JSON.parse(text);
   }
 
-  function clear(box) {
+  /* Plotly fails if a plot is removed while it is drawn, so work on a box takes turns, and only the newest is done. */
+  function inTurn(box, work) {
+    box.newest = work;
+    return (box.turn = Promise.allSettled([box.turn]).then(() => box.newest === work && work()));
+  }
+
+  function empty(box) {
     box.querySelectorAll(".js-plotly-plot").forEach((plot) => window.Plotly.purge(plot));
     box.replaceChildren();
   }
+  const clear = (box) => inTurn(box, () => empty(box));
+  const fill = (box, card, options) => inTurn(box, () => put(box, card, options));
 
-  /* Fill a box with a slide's figure or table, or with why it has none. */
-  async function fill(box, card, { dark = false, still = false } = {}) {
+  /* Put a slide's figure or table in a box, or why it has none. */
+  async function put(box, card, { dark, still }) {
     if (card?.figure) await plotly();
-    clear(box);
+    empty(box);
     if (!card || card.waiting) return box.append(element("p", { className: "stand-in" }, card?.waiting ?? "Computing"));
     if (card.error) return box.append(element("p", { className: "stand-in failed" }, card.error));
     if (!card.figure) {
@@ -53,6 +61,8 @@
     const plot = box.appendChild(element("div", { className: "slide-plot" }));
     const { data, layout } = themed(card.figure, dark);
     if (dark) layout.hoverlabel = { ...layout.hoverlabel, bgcolor: "#22384f", font: { color: "#fff" } };
+    // Plotly picks the colour of text in translucent cells as if they lay on white.
+    for (const trace of dark ? data.filter(({ type }) => type === "heatmap") : []) trace.textfont = { ...trace.textfont, color: "#fff" };
     Object.assign(plot.style, { width: `${width}px`, height: `${height}px` });
     await window.Plotly.newPlot(plot, data, { ...layout, width, height }, { ...CONFIG, staticPlot: still });
     plot.style.transform = `scale(${scale})`;
@@ -120,8 +130,7 @@
     on(dialog, "close", () => {
       watch.abort();
       if (document.fullscreenElement) document.exitFullscreen();
-      clear(box);
-      dialog.remove();
+      clear(box).then(() => dialog.remove());
     });
     // Plotly lays a cover over the body while one drags, which a modal dialog would put out of reach.
     const covers = new MutationObserver(() => dialog.open && document.querySelectorAll("body > .dragcover").forEach((cover) => stage.append(cover)));

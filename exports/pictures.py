@@ -7,6 +7,7 @@ import io
 import os
 import re
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 from analysis.errors import InputError
@@ -39,7 +40,8 @@ def draw_all(orders: Sequence[Order]) -> list[bytes | InputError]:
         return []
     path = find_browser()
     try:
-        return asyncio.run(_draw_all(orders, path))
+        with ThreadPoolExecutor(1) as thread:  # The caller may have an event loop of its own, as a notebook has.
+            return thread.submit(asyncio.run, _draw_all(orders, path)).result()
     except Exception as error:
         cause = f"the browser that draws the pictures did not run ({type(error).__name__})"
         raise InputError(cause, "Check that it starts, or set BROWSER_PATH to another.") from error

@@ -82,7 +82,7 @@ def _fill(slide: Any, entry: Entry, picture: bytes | InputError | None) -> None:
     _text(slide, " · ".join(filter(None, above)), 0.25, 0.45, 16, _ACCENT, anchor=MSO_ANCHOR.BOTTOM)
     _text(slide, finding or entry.title, 0.7, 1.0, 24, shape=slide.shapes.title)
     if card is None or isinstance(picture, InputError):
-        _text(slide, f"This could not be made. {entry.error or picture}", 3, 2, 18, _WARN)
+        _text(slide, f"This could not be made. {entry.error or picture!s}", 3, 2, 18, _WARN)
         return
     more = ""
     if picture:

@@ -53,6 +53,7 @@ def test_pin_arrange_show_share_and_export(home, site, new_page, tmp_path):  # n
     viewer.keyboard.press("ArrowRight")
     viewer.keyboard.press("d")
     expect(viewer.locator(".stage.dark .slide-bar")).to_contain_text("2 / 2")
+    expect(viewer.locator(".stage .xtick text").first).to_have_css("fill", "rgb(232, 238, 244)")
     assert serious_findings(viewer) == []
     whole = viewer.evaluate(RANGE)
     viewer.mouse.move(400, 400)
