@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from . import species
+from .compositions import catalogue, compositions
 from .emission_factors import all_factors, sum_members, sum_of_means
 from .errors import InputError
 from .given_factors import given_factors
@@ -20,9 +21,10 @@ from .series import average, listed, periods, signals, species_names
 from .study import Study
 from .tunnel import ROLES
 
-NEEDS = [ROLES, ("factors",), ("profiles",), *((role,) for role in STATIONS)]
+NEEDS = [ROLES, ("factors",), ("profiles",), ("samples",), ("concentrations",), *((role,) for role in STATIONS)]
 GRAMS = {"mg/km": 1e-3, "mg/kg": 1e-3, "ug/m3": 1e-6, "g/g": 1.0}
-_PROFILE = "profile: "
+_PROFILE, _PMF = "profile: ", "PMF factor "
+_MOST_FACTORS = 9
 
 
 @dataclass(frozen=True)
@@ -69,7 +71,8 @@ def organics(names: list[str]) -> list[str]:
 
 def mixture_choices(study: Study) -> dict[str, str]:
     """Labels by key, factors first."""
-    choices = {"factors": "Fleet-average factors"} if is_tunnel(study) or study.has("factors") else {}
+    organic = is_tunnel(study) and any(map(species.find, organics(species_names(study, "outlet"))))
+    choices = {"factors": "Fleet-average factors"} if organic or study.has("factors") else {}
     if is_tunnel(study) and study.has("factors"):
         choices["factors file"] = "The factors file"
     for role in (role for role in STATIONS if study.has(role)):
@@ -77,15 +80,35 @@ def mixture_choices(study: Study) -> dict[str, str]:
             choices[role] = f"Concentrations: {role}"
     for table in study.tables("profiles") if study.has("profiles") else []:
         choices |= {_PROFILE + name: f"Profile: {name}" for name in table.measured}
+    listed_profiles = catalogue(study)
+    if "all samples" in listed_profiles:
+        choices["all samples"] = "Profile of all samples"
+    if "PMF factors" in listed_profiles:
+        choices |= {f"{_PMF}{index}": f"{_PMF}{index}" for index in range(1, _MOST_FACTORS + 1)}
     return choices
 
 
-def mixture(study: Study, key: str | None) -> Mixture:
+def is_pmf(key: str | None) -> bool:
+    return bool(key and key.startswith(_PMF))
+
+
+def _composition(study: Study, key: str, factors: int) -> Mixture:
+    found = compositions(study, ["PMF factors" if is_pmf(key) else key], factors)
+    index = int(key.removeprefix(_PMF)) - 1 if is_pmf(key) else 0
+    if index >= len(found):
+        raise InputError(f"there is no {key} with organic species", "Choose another, or more factors.", place="mixture")
+    notes = ["The profile is scaled to one gram of its organic species.", *found[index].notes]
+    return Mixture(f"the profile “{found[index].name}”", "g/g", found[index].shares, notes)
+
+
+def mixture(study: Study, key: str | None, factors: int = 3) -> Mixture:
     """The mixture that a key of `mixture_choices` names."""
 
     def build() -> Mixture:
         if key in STATIONS:
             found = _station(study, key)
+        elif key and (is_pmf(key) or key == "all samples"):
+            found = _composition(study, key, factors)
         else:
             found = _profile(study, key) if key and key.startswith(_PROFILE) else _factors(study, key)
         given = found.measured.dropna()
@@ -105,7 +128,7 @@ def mixture(study: Study, key: str | None) -> Mixture:
             measured = measured / replace(found, measured=measured).masses.sum()
         return replace(found, measured=measured, notes=notes)
 
-    return study.memo(("mixture", key), build)
+    return study.memo(("mixture", key, factors), build)
 
 
 def _factors(study: Study, key: str | None) -> Mixture:

@@ -33,7 +33,7 @@ def controls(
     names: Iterable[str], keys: Mapping[str, type[Params]], study: Study, query: Mapping[str, str]
 ) -> list[Component]:
     """The controls of those `names` that are declared and offer a choice in this study."""
-    made = (_control(name, keys[name], study, query) for name in names if name in keys)
+    made = (_control(name, keys[name], study, query, not index) for index, name in enumerate(names) if name in keys)
     return [control for control in made if control is not None]
 
 
@@ -41,7 +41,7 @@ def switch(key: str, label: str, checked: bool) -> Component:
     return dmc.Switch(id={"flag": key}, label=label, checked=checked, size="sm")
 
 
-def _control(name: str, params: type[Params], study: Study, query: Mapping[str, str]) -> Component | None:
+def _control(name: str, params: type[Params], study: Study, query: Mapping[str, str], first: bool) -> Component | None:
     declared, kind = params.option_of(name), params.type_of(name)
     try:
         choices = declared.choices_for(study)
@@ -51,7 +51,7 @@ def _control(name: str, params: type[Params], study: Study, query: Mapping[str, 
     if choices == {}:
         return None
     if get_origin(kind) is dict and choices is not None:
-        return _mapping(name, declared, get_args(kind)[1], choices, value or {})
+        return _mapping(name, declared, get_args(kind)[1], choices, value or {}, first)
     label = pretty(declared.label)
     if kind is bool:
         field = switch(name, label, bool(value))
@@ -69,7 +69,9 @@ def _value(name: str, params: type[Params], study: Study, query: Mapping[str, st
         return params().resolved(name, study)
 
 
-def _mapping(name: str, declared: Option, kind: Any, choices: dict[str, str], values: dict[str, Any]) -> Component:
+def _mapping(
+    name: str, declared: Option, kind: Any, choices: dict[str, str], values: dict[str, Any], first: bool
+) -> Component:
     neutral = declared.neutral
     if neutral is None:
         neutral = get_args(kind)[0] if get_origin(kind) is Literal else declared.low or 0
@@ -89,7 +91,9 @@ def _mapping(name: str, declared: Option, kind: Any, choices: dict[str, str], va
     changed = any(value != neutral for value in values.values())
     summary = html.Summary(pretty(declared.label))
     body = html.Div([*hint, *fields], className="control-items")
-    return html.Details([summary, body], open=changed and len(fields) <= 12, className="control control-group")
+    return html.Details(
+        [summary, body], open=(changed or first) and len(fields) <= 12, className="control control-group"
+    )
 
 
 def _field(

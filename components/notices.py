@@ -54,9 +54,9 @@ def missing_panel(page: Page, visit: Visit) -> Component:
         actions.insert(0, dcc.Link("Upload files", href=visit.href("/data"), className="button primary"))
     return html.Section(
         [
-            html.H2(f"“{study.name}” lacks the files for this page"),
+            html.H2(f"“{study.name}” lacks the {'species' if study.has(*options[0]) else 'files'} for this page"),
             *unreadable,
-            html.P("It needs:"),
+            html.P(f"It needs {page.species} in:" if page.species else "It needs:"),
             *between,
             html.Div(actions, className="actions"),
         ],

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import importlib
-import importlib.util
 import secrets
 from collections.abc import Mapping, Sequence
 
@@ -17,6 +15,7 @@ from workspace import access, store
 from workspace.access import Visit, url
 
 from .body import page_body
+from .export_menu import export_menu
 from .notices import error_notice
 from .views import Page
 
@@ -74,8 +73,8 @@ def _top_bar(page: Page, visit: Visit | None, study: Study | None) -> Component:
         tools += [html.Strong(study.name, className="study-name"), html.Span("Read-only", className="badge quiet")]
     else:
         tools.append(_study_picker(visit))
-    if visit and study and importlib.util.find_spec("components.export_menu"):
-        tools.append(importlib.import_module("components.export_menu").export_menu(visit))
+    if visit and study:
+        tools.append(export_menu(visit))
     if visit and study and not visit.share:
         tools.append(html.Button("Share", id="share", className="button", **{"data-example": str(visit.example)}))
     if access.key_in_force() and not (visit and visit.share):

@@ -95,6 +95,8 @@ class Page:
     question: str = ""
     #: The example that it opens on when the URL names no study.
     example: str = "urban-tunnel"
+    #: What it needs measured, where files of the right roles are not enough.
+    species: str = ""
     #: The first that suits the study is the main figure, and its finding heads the page.
     views: Sequence[View] = ()
     #: Keys whose controls are always in sight. The others fold away under "More settings".

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import importlib
-import importlib.util
 from functools import cache
 
 from components.views import Page, View
@@ -18,7 +17,7 @@ _MODULES = (
 @cache
 def all_pages() -> tuple[Page, ...]:
     names = [f"{__name__}.{name}" for name in _MODULES]
-    return tuple(importlib.import_module(name).PAGE for name in names if importlib.util.find_spec(name))
+    return tuple(importlib.import_module(name).PAGE for name in names)
 
 
 @cache

@@ -20,7 +20,9 @@ DATE = (
     rf"|\d{{1,2}}[-/ .]*{_MONTH}[-/ ,]*(?:\d{{4}}|\d\d)|{_MONTH}[- ]\d{{1,2}},?[- ]\d{{4}}"
 )
 _CLOCK = r"\d{1,2}[:时][\d:.,分秒]*(?:\s?[ap]m)?"
-_STAMP = re.compile(rf"(?:(?:{DATE})(?:[T _,]*{_CLOCK})?|{_CLOCK})\s?(?:z|utc|gmt|[-+~–]\s?\d[\d:]*)?", re.IGNORECASE)
+_STAMP = re.compile(
+    rf"(?:(?:{DATE})(?:[T _,]*{_CLOCK})?|{_CLOCK})\s?(?:z|utc|gmt|[a-z]{2, 3}t|[-+~–]\s?\d[\d:]*)?", re.IGNORECASE
+)
 _DIGITS = r"(?:\d[\d.,'’\u00a0\u202f]*|[.,]\d+)(?:[eE][-+]?\d+)?"
 _NUMBER = re.compile(rf"[<>＜≤]?\s?[-+−]?{_DIGITS}(?:\s*(?:±|\+/-)\s*{_DIGITS})?\s?%?")
 

@@ -77,7 +77,7 @@ def _analyser_log(grid: Grid, rows: Rows) -> Block | None:
         heads = [replace(head, name=re.sub(r"^\[(\w+)\]d$", r"\1 dry", head.name)) for head in block.heads]
         ends = np.flatnonzero(block.body[0].str.startswith("-----BEGIN"))
         body = block.body.iloc[: ends[0]] if len(ends) else block.body
-        return replace(block, heads=heads, body=body, format="LGR analyser")
+        return replace(block, heads=heads, body=body, format="LGR analyser", usual_date_order="mdy")
     if "FRAC_DAYS_SINCE_JAN1" in text or ("EPOCH_TIME" in text and "CavityPressure" in text):
         block = find_block(grid, None)
         units = {"CO2": "ppmv", "CH4": "ppmv", "CO": "ppmv", "N2O": "ppmv", "H2O": "%", "NH3": "ppbv"}

@@ -47,6 +47,8 @@ class Block:
     stamps: str | None = None
     timezone: str | None = None
     date_order: str | None = None
+    #: Taken, with a note, where the dates do not tell.
+    usual_date_order: str | None = None
     reference_c: float | None = None
     #: The format marks missing values itself, so -99 is a reading.
     no_missing_codes: bool = False
@@ -132,7 +134,18 @@ def find_block(grid: Grid, role: str | None) -> Block:
     block = Block(heads, grid.cells.iloc[start:], part=grid.sheet)
     if _runs_across(block, rows[key], role):
         block = _transposed(block, rows[key])
-    return _with_stated(block, preamble)
+    return _with_stated(_with_time_named(block), preamble)
+
+
+def _with_time_named(block: Block) -> Block:
+    """Where no header says `time`, a column of dates is the time whatever it is called."""
+    if any(descriptor(head.name) in TIME_PARTS for head in block.heads):
+        return block
+    for index, head in enumerate(block.heads):
+        cells = [cell.strip() for cell in block.body.iloc[:5, index] if cell.strip()]
+        if cells and not descriptor(head.name) and all(is_stamp(cell) and not is_number(cell) for cell in cells):
+            return replace(block, heads=[*block.heads[:index], replace(head, name="time"), *block.heads[index + 1 :]])
+    return block
 
 
 def _time_aware(stack: list[str], limit: str) -> Head:

@@ -10,10 +10,10 @@ from ..roles import ROLES
 
 _DESCRIPTORS = {
     "time": "time datetime timestamp dateandtime localtime timelocal systemtime sampletime samplingtime timeofday "
-    "timeutc utctime datetimeutc start starttime startdatetime timestart begin from period periodstart zeit uhrzeit "
+    "timeutc utctime datetimeutc start starttime startdatetime timestart samplestart begin from period periodstart zeit uhrzeit "
     "时间 时刻 日期时间 采样时间 监测时间 开始时间 采样开始时间 时段 时间段",
     "date": "date systemdate sampledate samplingdate datelocal startdate datum 日期 采样日期 监测日期",
-    "end": "end endtime enddatetime timeend stop stoptime to periodend hourending timeending 结束时间 采样结束时间",
+    "end": "end endtime enddatetime timeend sampleend stop stoptime to periodend hourending timeending 结束时间 采样结束时间",
     "end date": "enddate stopdate 结束日期",
     "year": "year yyyy yr 年", "month": "month mon 月", "day": "day dd 日", "hour": "hour hh hr 时 小时",
     "minute": "minute 分 分钟", "second": "second 秒",
@@ -21,8 +21,8 @@ _DESCRIPTORS = {
     "site": "site sitename siteid station location tunnel 站点 点位 采样点 地点 隧道 位置",
     "kind": "kind sampletype 样品类型",
     "altitude": "altitude elevation alt 海拔 海拔高度",
-    "temperature": "temperature temp t airtemperature airtemp ambienttemperature 温度 气温",
-    "pressure": "pressure p airpressure barometricpressure atmosphericpressure 气压 压力 大气压",
+    "temperature": "temperature temperatur temp t airtemperature airtemp ambienttemperature 温度 气温",
+    "pressure": "pressure luftdruck p airpressure barometricpressure atmosphericpressure 气压 压力 大气压",
     "air speed": "airspeed airvelocity",
     "wind speed": "windspeed ws windvelocity 风速", "wind direction": "winddirection wd winddir 风向",
     "relative humidity": "relativehumidity rh humidity 湿度 相对湿度",

@@ -88,7 +88,10 @@ def _texts(block: Block) -> tuple[pd.Series | None, pd.Series | None]:
     )
     if time is not None and ranged:
         parts = time.str.strip().str.extract(_RANGE).fillna("")
-        if (parts[2] != "").all() and parts[2].nunique() > 2:  # Or it is an offset, as in 08:00-05:00.
+        # After a date, a second time that hardly varies is an offset, as in 2024-05-13 08:00-05:00.
+        if (parts[2] != "").all() and (
+            not _has_date(time) or parts[2].nunique() > 2 or parts[2].nunique() == len(time) > 1
+        ):
             date, time, end = parts[0].str.strip() if date is None else date, parts[1], parts[2]
     end_date = _cells(block, "end date")
     if end is not None and end_date is None:
@@ -105,7 +108,15 @@ def read_timing(block: Block, settings: FileSettings, study_zone: str | None, no
     if starts is None:
         return None
     order = settings.date_order or block.date_order
-    parsed = parse_stamps(starts, order)
+    try:
+        parsed = parse_stamps(starts, order)
+    except Question:
+        if not block.usual_date_order:
+            raise
+        parsed = parse_stamps(starts, block.usual_date_order)
+        notes.append(
+            f"Its dates fit either order, and are read as {parsed.order}, as this instrument writes by default."
+        )
     zone = settings.timezone or block.timezone
     start = localize(parsed, zone or study_zone or "UTC", notes)
     detected = {"date_order": parsed.order} if parsed.order else {}
@@ -119,7 +130,7 @@ def read_timing(block: Block, settings: FileSettings, study_zone: str | None, no
         notes.append(f"Its clock is shifted by {settings.clock_shift_s:+g} s.")
     if ends is not None:
         end = localize(parse_stamps(ends, order or parsed.order or None), zone or study_zone or "UTC", notes)
-        if not _has_date(block.body.iloc[:, block.column("end") or 0]):
+        if (position := block.column("end")) is None or not _has_date(block.body.iloc[:, position]):
             end = end.where(end > start, end + pd.Timedelta(days=1))
         if (backward := end < start).any():
             raise InputError(

@@ -52,7 +52,7 @@ def split_unit(header: str) -> tuple[str, str]:
     header = re.sub(r"\s+", " ", header.translate(str.maketrans("（）［］，", "()[],"))).strip()
     if (bracketed := _BRACKETED.fullmatch(header)) and bracketed[1]:
         return bracketed[1], canonical_unit(bracketed[2]) or bracketed[2].strip()
-    for gap in re.finditer(r"[\s_,/;:]+(?:in )?|-(?=[^\d])|(?<=[\u4e00-\u9fff])(?=[a-zµμ])", header):
+    for gap in re.finditer(r"[\s_,/;:]+(?:in )?|[-.](?=[^\d])|(?<=[\u4e00-\u9fff])(?=[a-zµμ])", header):
         name, rest = header[: gap.start()], header[gap.end() :]
         unit = (
             canonical_unit(rest) or canonical_unit(rest.replace("_", "/")) or canonical_unit(rest.replace("m3", "/m3"))

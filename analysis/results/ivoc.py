@@ -19,7 +19,7 @@ from ..table import Table
 from ..tunnel import ROLES
 from ..units import convert
 from .factors import RuleParams
-from .reactivity import MixtureParams
+from .reactivity import MixtureParams, fits_pmf
 
 _NONE = ("the study has no IVOCs here", "Name columns as in the example, such as n-dodecane or B12.")
 
@@ -95,9 +95,9 @@ def chromatogram_bins(study: Study, params: TraceParams) -> Output:
     return Output(tables, [*limits, *notes], {"limits": " ".join(limits)}, methods)
 
 
-@result("ivoc-bins", "IVOCs by volatility bin", MixtureParams, needs=NEEDS)
+@result("ivoc-bins", "IVOCs by volatility bin", MixtureParams, needs=NEEDS, slow=fits_pmf)
 def ivoc_bins(study: Study, params: MixtureParams) -> Output:
-    mix = mixture(study, params.mixture)
+    mix = mixture(study, params.mixture, params.factors)
     masses = mix.masses
     places = {name: where for name in masses.index if (where := ivoc.place(name))}
     if not places:

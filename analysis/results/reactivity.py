@@ -10,7 +10,7 @@ import pandas as pd
 from .. import potentials, species
 from ..declare import Output, result
 from ..errors import InputError
-from ..mixtures import GRAMS, NEEDS, Mixture, mixture, mixture_choices, organics
+from ..mixtures import GRAMS, NEEDS, Mixture, is_pmf, mixture, mixture_choices, organics
 from ..params import Params, option
 from ..series import listed
 from ..study import Study
@@ -22,7 +22,12 @@ _MIR = "maximum incremental reactivities (Carter, 2010)"
 
 
 class MixtureParams(Params):
-    mixture: str | None = option(None, "Of", choices=mixture_choices)
+    mixture: str | None = option(None, "Mixture", choices=mixture_choices)
+    factors: int = option(3, "PMF factors", help="For the mixtures that are PMF factors.", low=2, high=9)
+
+
+def fits_pmf(_study: Study, params: MixtureParams) -> bool:
+    return is_pmf(params.mixture)
 
 
 class NoxParams(Params):
@@ -66,17 +71,17 @@ def _weigh(mix: Mixture, constants: dict[str, float], notes: list[str], what: st
     return Output({"species": table, "groups": groups, "total": sums}, notes, {"of": mix.title, "what": what}, methods)
 
 
-@result("ozone-potential", "Ozone formation potential", MixtureParams, needs=NEEDS)
+@result("ozone-potential", "Ozone formation potential", MixtureParams, needs=NEEDS, slow=fits_pmf)
 def ozone_potential(study: Study, params: MixtureParams) -> Output:
-    mix, (constants, notes) = mixture(study, params.mixture), potentials.reactivities(study)
+    mix, (constants, notes) = mixture(study, params.mixture, params.factors), potentials.reactivities(study)
     own = ", or the study's own where given" if notes else ""
     methods = f"Ozone formation potentials are the species' masses times their {_MIR}{own}."
     return _weigh(mix, constants, notes, "MIR", mix.unit, methods)
 
 
-@result("soa-potential", "Secondary organic aerosol potential", SoaParams, needs=NEEDS)
+@result("soa-potential", "Secondary organic aerosol potential", SoaParams, needs=NEEDS, slow=fits_pmf)
 def soa_potential(study: Study, params: SoaParams) -> Output:
-    mix, (constants, notes) = mixture(study, params.mixture), potentials.yields(study, params.nox)
+    mix, (constants, notes) = mixture(study, params.mixture, params.factors), potentials.yields(study, params.nox)
     methods = "SOA potentials are the species' masses times the yields of Fang et al."
     if params.nox == "low":
         methods += ", with aromatics scaled to low NOx after Huang C. et al. (2015)"
@@ -84,9 +89,9 @@ def soa_potential(study: Study, params: SoaParams) -> Output:
     return _weigh(mix, constants, notes, "SOA yield", mix.unit, methods)
 
 
-@result("oh-reactivity", "OH reactivity", MixtureParams, needs=NEEDS)
+@result("oh-reactivity", "OH reactivity", MixtureParams, needs=NEEDS, slow=fits_pmf)
 def oh_reactivity(study: Study, params: MixtureParams) -> Output:
-    mix = mixture(study, params.mixture)
+    mix = mixture(study, params.mixture, params.factors)
     constants = {name: rate * GRAMS[mix.unit] for name, rate in potentials.oh_rates().items()}
     methods = "OH reactivity is the sum of the organic species' amounts times their rate constants with OH at 298 K."
     return _weigh(mix, constants, [], "OH rate constant", _OH_UNITS[mix.unit], methods)

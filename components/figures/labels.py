@@ -52,7 +52,9 @@ def interval(value: float, low: float, high: float, unit: str = "") -> str:
     suffix = f" {pretty(unit)}" if unit else ""
     if not (math.isfinite(value) and math.isfinite(high - low) and high > low):
         return f"{number(value)}{suffix}"
-    decimals = 1 - _exponent((high - low) / 2)
+    decimals = 1 - _exponent(high - low)
+    if decimals < 0:
+        decimals = 1 - _exponent((high - low) / 2)
     if value:
         decimals = min(decimals, 3 - _exponent(value))
     shown, first, last = (_fixed(item, decimals) for item in (value, low, high))

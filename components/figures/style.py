@@ -6,6 +6,7 @@ for readers with colour-vision deficiency.
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Iterable
 from typing import Any
@@ -101,6 +102,7 @@ def new_figure(x_title: str = "", y_title: str = "", **layout: Any) -> go.Figure
 def error_bars(value: Any, low: Any, high: Any) -> dict[str, Any]:
     """A trace's `error_x` or `error_y` from the bounds of intervals."""
     return {
+        "visible": any(math.isfinite(width) for width in high - low),
         "array": list(high - value),
         "arrayminus": list(value - low),
         "color": NEUTRAL,

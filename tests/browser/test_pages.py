@@ -132,3 +132,15 @@ def test_heavy_scripts_are_compressed_kept_and_loaded_only_where_used(server, pa
     plotly = next(headers for address, headers in scripts.items() if "plotly" in address)
     assert (mantine["content-encoding"], plotly["content-encoding"]) == ("gzip", "gzip")
     assert "max-age=31536000" in mantine["cache-control"]
+
+
+def test_a_scenario_lives_in_its_address(server, new_page, settle):
+    page = new_page()
+    page.goto(f"{server}/inventory")
+    settle(page)
+    page.get_by_role("slider", name="Heavy diesel vehicles").first.press("End")
+    # They emit 61 % of the NOx in Table 3 of Huang C. et al. (2015).
+    expect(page.locator("#finding")).to_contain_text("cuts NOₓ by 61 %")
+    other = new_page()
+    other.goto(page.url)
+    expect(other.locator("#finding")).to_contain_text("cuts NOₓ by 61 %")

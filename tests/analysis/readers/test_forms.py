@@ -30,6 +30,7 @@ SAME = {
     "unsorted": "time,NO2 (ug/m3),CO (ppm)\n2024-05-14 00:00,10,0.5\n2024-05-13 23:00,1234.5,0.25\n2024-05-14 00:00,30,0.5\n",
     "ending": "Hour ending, all data UTC+8\ntime,NO2 (ug/m3),CO (ppm)\n2024-05-14 00:00,1234.5,0.25\n2024-05-14 01:00,20,0.5\n",
     "units in cells": "time,NO2 (ug/m3),CO (ppm)\n2024-05-13 23:00,1234.5 µg/m3,0.25ppm\n2024-05-14 00:00,20,0.5 ppm\n",
+    "unnamed time": CLEAN.replace("time,", ",").replace("CO (ppm)", "CO.ppm"),
     "spreads": "time,NO2 (ug/m3),CO (ppm)\n2024-05-13 23:00,1234.5 ± 3,0.25\n2024-05-14 00:00,20±1,0.5\n",
     "lgr": "VC:2f90039 BD:Jan 16 2014 SN:LGR-14\n   Time,   [NO2]_ug/m3,  [CO]_ppm\n  05/13/2024 23:00:00.000,  1.2345e+03, 2.5e-01\n"
     "  05/14/2024 00:00:00.000, 2.0e+01, 5.0e-01\n\n-----BEGIN PGP MESSAGE-----\n1234\n",
@@ -160,7 +161,11 @@ def test_the_repeated_hour_of_autumn_is_two_hours(read):
 
 @pytest.mark.parametrize(
     "header_and_row",
-    ["date,start,end,CO (ppm)\n2024-05-13,23:00,01:00,1", "start,end,CO (ppm)\n2024-05-13 23:00,2024-05-14 01:00,1"],
+    [
+        "date,period,CO (ppm)\n2024-05-13,23:00-01:00,1",
+        "date,start,end,CO (ppm)\n2024-05-13,23:00,01:00,1",
+        "start,end,CO (ppm)\n2024-05-13 23:00,2024-05-14 01:00,1",
+    ],
 )
 def test_samples_with_a_start_and_an_end(header_and_row, read):
     (table,) = read(header_and_row)

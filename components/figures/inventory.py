@@ -1,0 +1,214 @@
+"""The inventory by class, fuel and road, and a policy scenario beside its baseline."""
+
+from __future__ import annotations
+
+from functools import partial
+
+import pandas as pd
+
+from analysis.errors import InputError
+from analysis.inventory import OZONE, SOA
+from analysis.inventory_files import EVAPORATION, EXHAUST, inventory_files
+from analysis.results.inventory import LEFT_OUT, inventory, inventory_activity, scenario
+from analysis.study import Study
+
+from ..views import Chart, Scene, View
+from .labels import interval, label, number
+from .style import BLUE, GREY, colours, error_bars, faded, new_figure
+
+_METHOD = (
+    "Emissions are as the inventory file gives them, or distance times factor by class and road type. Ozone potential is "
+    "the VOCs times one bulk reactivity. SOA potential takes the bulk yields by fuel of Huang C. et al. (2015)."
+)
+
+
+def _yearly(tonnes: float) -> str:
+    return f"{number(tonnes / 1000)} kt" if abs(tonnes) >= 1000 else f"{number(tonnes)} t"
+
+
+def _outcome(table: pd.DataFrame) -> str:
+    rows = table.set_index("pollutant").dropna(subset="change_percent")
+    moved = rows[rows["change_percent"].abs() >= 0.05]
+    if moved.empty:
+        name = "NOx" if "NOx" in rows.index else rows.index[0]
+        return f"With no measure, these vehicles emit {_yearly(rows['baseline'][name])} of {name} a year. Move a slider to try one."
+    names = [name for name in ("NOx", OZONE, SOA) if name in moved.index] or [moved["change_percent"].abs().idxmax()]
+    texts = []
+    for name in names:
+        row = moved.loc[name]
+        bounds = sorted(abs(100 * row[bound] / row["baseline"]) for bound in ("change_ci_low", "change_ci_high"))
+        if row["change_ci_low"] < 0 < row["change_ci_high"]:
+            texts.append(f"makes no clear change to {name}")
+        else:
+            size = abs(row["change_percent"])
+            amount = interval(size, *bounds, "%") if bounds[1] > bounds[0] else f"{number(size, 2)} %"
+            texts.append(f"{'cuts' if row['change'] < 0 else 'raises'} {name} by {amount}")
+    return f"This scenario {', '.join(texts[:-1])}{' and ' if texts[:-1] else ''}{texts[-1]}."
+
+
+def _scenario(scene: Scene) -> Chart:
+    table = scene.output.table
+    rows = table[table["baseline"] > 0]
+    if rows.empty:
+        raise InputError("the inventory has no emissions", "Check its numbers on the Data page.")
+    figure = new_figure(
+        "Emissions a year (% of the baseline)", yaxis={"autorange": "reversed", "showgrid": False}, xaxis_showgrid=True
+    )
+    for name, colour in (("baseline", faded(GREY, 0.6)), ("scenario", BLUE)):
+        value, low, high = (100 * rows[name + suffix] / rows["baseline"] for suffix in ("", "_ci_low", "_ci_high"))
+        changes = [
+            f" ({change:+.0f} %)".replace("-", "−") if name == "scenario" and abs(change) >= 0.5 else ""
+            for change in rows["change_percent"]
+        ]
+        names = rows["pollutant"].map(label)
+        figure.add_bar(
+            y=names,
+            x=value,
+            orientation="h",
+            name=name,
+            marker_color=colour,
+            error_x=error_bars(value, low, high),
+            offsetgroup=name,
+        )
+        figure.add_scatter(
+            y=names, x=high.fillna(value), mode="text", orientation="h", offsetgroup=name, textposition="middle right", textfont_size=11,
+            text=[f" {_yearly(mass)}{change}" for mass, change in zip(rows[name], changes, strict=True)], showlegend=False, hoverinfo="skip",
+        )  # fmt: skip
+    most = max(max(trace.x) for trace in figure.data)
+    figure.update_layout(scattermode="group", xaxis_range=[0, 1.25 * most])
+    errors = (
+        "Bars: 95 % intervals from the factors."
+        if rows["baseline_ci_low"].notna().any()
+        else "The inventory has no intervals."
+    )
+    return Chart(figure, table, f"{errors} {LEFT_OUT}", _outcome(table), height=400)
+
+
+def _shares(part: str, only: tuple[str, ...], scene: Scene) -> Chart | None:
+    table = scene.output.tables[part]
+    key = table.columns[1]
+    rows = table[table["pollutant"].isin(only)] if only else table
+    if rows[key].nunique() < 2:
+        return None
+    figure = new_figure(
+        "Share of the emissions (%)", barmode="relative", yaxis={"autorange": "reversed", "showgrid": False}
+    )
+    for name, colour in colours(table[key]).items():
+        own = rows[rows[key] == name]
+        figure.add_bar(
+            y=own["pollutant"].map(label),
+            x=own["share_percent"],
+            orientation="h",
+            name=label(name or "not stated"),
+            marker_color=colour,
+        )
+    pollutant = next(name for name in (*only, "NOx", rows["pollutant"].iloc[0]) if name in set(rows["pollutant"]))
+    own = rows[rows["pollutant"] == pollutant]
+    top = own.loc[own["value"].idxmax()]
+    finding = f"Of the {_yearly(own['value'].sum())} of {pollutant} a year, {top['share_percent']:.0f} % comes from “{top[key]}”."
+    certainty = "It is as sure as the inventory's distances and factors; real driving often emits more than they say."
+    return Chart(
+        figure, rows, f"{rows[key].nunique()} {part}. The table has the masses.", finding, certainty, height=340
+    )
+
+
+def _evaporation(scene: Scene) -> Chart | None:
+    table = scene.output.table
+    rows = table[table["pollutant"].isin([EXHAUST, EVAPORATION])]
+    if rows["pollutant"].nunique() < 2:
+        return None
+    figure = new_figure("VOCs (t a year)", barmode="stack", yaxis={"autorange": "reversed", "showgrid": False})
+    for name, colour in zip((EXHAUST, EVAPORATION), colours(["exhaust", "evaporation"]).values(), strict=True):
+        own = rows[rows["pollutant"] == name]
+        figure.add_bar(
+            y=own["vehicle_class"].map(label),
+            x=own["value"],
+            orientation="h",
+            name="exhaust" if name == EXHAUST else name,
+            marker_color=colour,
+        )
+    share = 100 * rows["value"][rows["pollutant"] == EVAPORATION].sum() / rows["value"].sum()
+    return Chart(
+        figure,
+        rows,
+        f"{rows['vehicle_class'].nunique()} classes.",
+        f"Evaporation is {share:.0f} % of the vehicles' VOCs.",
+        height=340,
+    )
+
+
+def _roads(scene: Scene) -> Chart:
+    table = scene.output.table
+    figure = new_figure(
+        "Distance driven (million km a year)", barmode="stack", yaxis={"autorange": "reversed", "showgrid": False}
+    )
+    for road, colour in colours(table["road"]).items():
+        own = table[table["road"] == road]
+        figure.add_bar(
+            y=own["vehicle_class"].map(label),
+            x=own["distance"] / 1e6,
+            orientation="h",
+            name=label(road or "all roads"),
+            marker_color=colour,
+        )
+    top = scene.output.tables["fleet"].sort_values("distance").iloc[-1]
+    finding = f"“{top['vehicle_class']}” drive {top['distance_percent']:.0f} % of the distance."
+    return Chart(figure, table, f"{table['vehicle_class'].nunique()} classes.", finding, height=340)
+
+
+def _fleet(scene: Scene) -> Chart | None:
+    table = scene.output.tables["fleet"]
+    if table["registered_percent"].isna().any():
+        return None
+    figure = new_figure("Share of the fleet (%)", yaxis={"autorange": "reversed", "showgrid": False})
+    for column, name, colour in (
+        ("registered_percent", "registered", faded(GREY, 0.7)),
+        ("distance_percent", "weighted by mileage", BLUE),
+    ):
+        figure.add_bar(
+            y=table["vehicle_class"].map(label), x=table[column], orientation="h", name=name, marker_color=colour
+        )
+    top = table.loc[(table["distance_percent"] - table["registered_percent"]).idxmax()]
+    finding = f"“{top['vehicle_class']}” is {number(top['registered_percent'], 2)} % of the vehicles and {number(top['distance_percent'], 2)} % of the distance."
+    return Chart(figure, table, f"{len(table)} classes.", finding, height=340)
+
+
+def _has_activity(study: Study) -> bool:
+    try:
+        return not inventory_files(study).activity.empty
+    except InputError:
+        return False
+
+
+_DISTANCE = "Distance is as given, or vehicles times their yearly mileage."
+_AEROSOL = (SOA, "POA")
+SCENARIO = View(
+    "scenario", "Baseline and scenario", scenario, _scenario,
+    f"Each class's emissions are scaled by its electric share, distance and factor. {_METHOD}\n\n{LEFT_OUT}",
+)  # fmt: skip
+CLASSES = View(
+    "inventory-classes",
+    "Emissions by vehicle class",
+    inventory,
+    partial(_shares, "classes", ()),
+    _METHOD,
+    wide=True,
+    section="The baseline",
+)
+FUELS = View("inventory-fuels", "Emissions by fuel", inventory, partial(_shares, "fuels", ()), _METHOD)
+ROADS = View("inventory-roads", "Emissions by road type", inventory, partial(_shares, "roads", ()), _METHOD)
+VAPOURS = View("inventory-evaporation", "Exhaust and evaporation", inventory, _evaporation, _METHOD)
+AEROSOL = View(
+    "inventory-aerosol", "POA and SOA potential by class", inventory, partial(_shares, "classes", _AEROSOL), _METHOD
+)
+DISTANCES = View(
+    "inventory-distances", "Distance by class and road type", inventory_activity, _roads, _DISTANCE, when=_has_activity
+)
+FLEET = View("inventory-fleet", "Registered against driven", inventory_activity, _fleet, _DISTANCE, when=_has_activity)
+HEADLINE = View(
+    "inventory-headline",
+    "Who emits most in a year",
+    inventory,
+    partial(_shares, "fuels", ("NOx", "CO", SOA, "POA")),
+    _METHOD,
+)

@@ -1,0 +1,24 @@
+"""`/inventory`: emissions a year, and what a measure would change."""
+
+from components.figures import inventory
+from components.views import Page
+
+PAGE = Page(
+    "/inventory",
+    "Inventory",
+    "What would a measure change?",
+    "shanghai",
+    views=[
+        inventory.SCENARIO,
+        inventory.CLASSES,
+        inventory.FUELS,
+        inventory.ROADS,
+        inventory.VAPOURS,
+        inventory.AEROSOL,
+        inventory.DISTANCES,
+        inventory.FLEET,
+    ],
+    controls=["electrify", "distance", "factor", "evaporation_control", "evaporative_share"],
+    controls_beside=True,
+    headlines=[inventory.HEADLINE],
+)
