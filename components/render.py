@@ -8,6 +8,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 import orjson
 import pandas as pd
 import plotly.graph_objects as go
@@ -104,6 +105,11 @@ def render(view: View, study: Study, query: Mapping[str, str]) -> Card | None:
 
 def figure_json(figure: go.Figure, simulated: bool) -> dict[str, Any]:
     """A figure as plain JSON, stamped if its data are simulated, with no link or style in its text."""
+    if figure.layout.barmode in ("stack", "relative"):
+        # Plotly drops the bars below a missing one in a stack.
+        for bars in figure.select_traces({"type": "bar"}):
+            sizes = "x" if bars.orientation == "h" else "y"
+            bars[sizes] = np.nan_to_num(np.asarray(bars[sizes], dtype=float))
     plain: dict[str, Any] = _defused(orjson.loads(figure.to_json(validate=False)))
     if simulated:
         plain["layout"]["title"] = {

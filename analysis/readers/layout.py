@@ -139,7 +139,7 @@ def find_block(grid: Grid, role: str | None) -> Block:
 
 def _with_time_named(block: Block) -> Block:
     """Where no header says `time`, a column of dates is the time whatever it is called."""
-    if any(descriptor(head.name) in TIME_PARTS for head in block.heads):
+    if block.body.empty or any(descriptor(head.name) in TIME_PARTS for head in block.heads):
         return block
     for index, head in enumerate(block.heads):
         cells = [cell.strip() for cell in block.body.iloc[:5, index] if cell.strip()]

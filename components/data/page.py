@@ -43,7 +43,8 @@ def _draw(name: str, visit: Visit, query: Query, pages: Sequence[Page]) -> Compo
     try:
         return regions[name]() if name in regions else None
     except InputError as error:
-        return error_notice(error)
+        told = any(error is file.error for file in visit.study.files)  # The list of files has it, with its control.
+        return None if told else error_notice(error)
     except Exception:  # The rest of the page, where a file can be removed, must still open.
         _log.exception("The region %s failed", name)
         return error_notice(InputError("RoadPlume failed while drawing this", "The server's log has the details."))

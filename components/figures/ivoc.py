@@ -42,7 +42,7 @@ def _stacked(table: pd.DataFrame) -> go.Figure:
     figure = new_figure(_BIN_AXIS, axis_title("IVOCs", table["unit"].iloc[0]), barmode="relative", showlegend=True)
     parts = [name for name in _PARTS if name in table and table[name].fillna(0).any()]
     for name in parts:
-        figure.add_bar(x=table["bin"], y=table[name].fillna(0), name=_PARTS[name][0], marker_color=_PARTS[name][1])
+        figure.add_bar(x=table["bin"], y=table[name], name=_PARTS[name][0], marker_color=_PARTS[name][1])
     return figure if parts else figure.add_bar(x=table["bin"], y=table["total"], name="total", marker_color=INDIGO)
 
 

@@ -26,6 +26,7 @@ def pretty(text: str) -> str:
         return _UNITS[text]
     text = _FORMULA.sub(lambda match: match[0].translate(_SUBSCRIPTS), text)
     text = re.sub(r"(?<=/)(c?m)([23])\b", lambda match: match[1] + match[2].translate(_SUPERSCRIPTS), text)
+    text = re.sub(r"\bm3(?=/s)", "m³", text)
     return re.sub(r"\bug(?=/| )", "µg", text)
 
 

@@ -128,7 +128,7 @@ def _mass_against_ozone(scene: Scene) -> Chart | None:
     figure.add_scatter(
         x=[0, most], y=[0, most], mode="lines", line={"color": GREY, "dash": "dash", "width": 1}, showlegend=False
     )
-    named = {*table.head(3)["species"], table["species"][table["mass_percent"].idxmax()]}
+    named = {table["species"].iloc[0], *table.nlargest(3, "mass_percent")["species"]}
     for group, rows in table.groupby("group", sort=False):
         figure.add_scatter(
             x=rows["mass_percent"], y=rows["share_percent"], mode="markers+text", name=group, cliponaxis=False,

@@ -50,3 +50,9 @@ def test_each_term_is_explained_once_and_the_text_is_kept():
     parts = explained("CO₂ and CO, then CO again")
     assert [part.children for part in parts if not isinstance(part, str)] == ["CO₂", "CO"]
     assert "".join(part if isinstance(part, str) else part.children for part in parts) == "CO₂ and CO, then CO again"
+
+
+def test_a_gap_in_a_stack_is_drawn_as_nothing():
+    figure = go.Figure([go.Bar(y=[1, 2]), go.Bar(y=[math.nan, 3])], {"barmode": "stack"})
+    figure_json(figure, simulated=False)
+    assert list(figure.data[1].y) == [0, 3]
