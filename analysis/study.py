@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import hashlib
 from collections.abc import Callable, Hashable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 from pathlib import Path
@@ -182,8 +183,10 @@ def load_study(source: str | Path, *, cache: Cache | None = None, reader: Reader
 def _read(name: str, path: Path, settings: StudySettings, reader: Reader) -> StudyFile:
     own = settings.files.get(name, FileSettings())
     role = own.role or role_from_name(name)
-    try:
-        tables = [] if role == "unused" else reader(path, name, own, settings.timezone)
-    except InputError as error:
-        return StudyFile(name, path, checksum(path), error=error, stated_role=role)
-    return StudyFile(name, path, checksum(path), tuple(tables), stated_role=role)
+    with ThreadPoolExecutor(1) as pool:
+        digest = pool.submit(checksum, path)
+        try:
+            tables = [] if role == "unused" else reader(path, name, own, settings.timezone)
+        except InputError as error:
+            return StudyFile(name, path, digest.result(), error=error, stated_role=role)
+    return StudyFile(name, path, digest.result(), tuple(tables), stated_role=role)

@@ -266,7 +266,11 @@ def factor_intervals(study: Study, params: SpeciesFactorParams) -> Output:
     notes = [*input_notes(study, [measured], params.rules), *([why] if why else [])]
     summary = {} if why else _species_row(study, params.species, series, params)
     facts = summary | {"refusal": why, "left_out": tally(series.reasons)}
-    return Output({"intervals": table, "hours": cycle}, notes, facts)
+    methods = (
+        f"Factors of single {params.rules.interval} intervals or samples follow from the tunnel's mass balance "
+        "(Pierson and Brachaczek, 1983)."
+    )
+    return Output({"intervals": table, "hours": cycle}, notes, facts, methods)
 
 
 @result("interval-factors", "Every species' factor in every interval", FactorParams, needs=[ROLES])

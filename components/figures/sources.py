@@ -59,7 +59,7 @@ def _shares(scene: Scene) -> Chart:
     if spread >= 1:
         caption += f" Whiskers: the range of the {facts['rivals']} starts that fit equally well, which is no interval."
     if np.isfinite(ratio):
-        caption += f" Q(true)/Q(expected) = {number(ratio)}. Intervals are further down."
+        caption += f" Q(true)/Q(expected) = {number(ratio)}. The bootstrap gives intervals."
     figure = share_bars(list(table["source"]), table["share_percent"], *((low, high) if spread >= 1 else ()))
     return Chart(figure, table, caption, finding, height=int(np.clip(140 + 50 * len(table), 240, 380)))
 
