@@ -98,7 +98,8 @@ def main() -> None:
                     for state in ("warm", "cold")
                 ]
                 print(
-                    f"| {study} | /{route} | {' | '.join(ratios)} | {took['bare open']:.0f}, {took['bare change']:.0f} |",
+                    f"| {study} | /{route} | {' | '.join(ratios)} | {took['bare open']:.0f}, "
+                    f"{took['bare change']:.0f} |",
                     flush=True,
                 )
 

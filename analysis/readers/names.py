@@ -10,10 +10,11 @@ from ..roles import ROLES
 
 _DESCRIPTORS = {
     "time": "time datetime timestamp dateandtime localtime timelocal systemtime sampletime samplingtime timeofday "
-    "timeutc utctime datetimeutc start starttime startdatetime timestart samplestart begin from period periodstart zeit uhrzeit "
-    "时间 时刻 日期时间 采样时间 监测时间 开始时间 采样开始时间 时段 时间段",
+    "timeutc utctime datetimeutc start starttime startdatetime timestart samplestart begin from period periodstart "
+    "zeit uhrzeit 时间 时刻 日期时间 采样时间 监测时间 开始时间 采样开始时间 时段 时间段",
     "date": "date systemdate sampledate samplingdate datelocal startdate datum 日期 采样日期 监测日期",
-    "end": "end endtime enddatetime timeend sampleend stop stoptime to periodend hourending timeending 结束时间 采样结束时间",
+    "end": "end endtime enddatetime timeend sampleend stop stoptime to periodend hourending timeending "
+    "结束时间 采样结束时间",
     "end date": "enddate stopdate 结束日期",
     "year": "year yyyy yr 年", "month": "month mon 月", "day": "day dd 日", "hour": "hour hh hr 时 小时",
     "minute": "minute 分 分钟", "second": "second 秒",

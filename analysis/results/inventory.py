@@ -213,7 +213,7 @@ def scenario(study: Study, params: ScenarioParams) -> Output:
     for name in {*params.electrify, *params.distance, *params.factor} - {*rows["vehicle_class"]}:
         notes.append(f"{name} has no emissions with these factors, so changing it changes nothing.")
     scale = model.policy_scale(rows, params.electrify, params.distance, params.factor, vapour)
-    sums = {}
+    sums: dict[str, pd.Series] = {}
     for name, by in (("baseline", 1), ("scenario", scale), ("change", scale - 1)):
         scaled, more = _potentials(rows.assign(value=rows["value"] * by, error=rows["error"] * by), params)
         own = _sums(scaled, ["pollutant"]).set_index("pollutant")

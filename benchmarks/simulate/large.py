@@ -21,7 +21,14 @@ GASES = {
     "PM2.5 (ug/m3)": 30,
 }
 SIX_DAYS = 518_400
-_SETTINGS = 'simulated = true\ntimezone = "Asia/Shanghai"\n[site]\ntemperature_c = 25\n[tunnel]\narea_m2 = 50\nlength_km = 0.6\n'
+_SETTINGS = """simulated = true
+timezone = "Asia/Shanghai"
+[site]
+temperature_c = 25
+[tunnel]
+area_m2 = 50
+length_km = 0.6
+"""
 
 
 def write_series(path: Path, levels: dict[str, int], rows: int, step: str, gain: float = 1.0) -> None:

@@ -27,9 +27,10 @@ def _cycle(scene: Scene) -> Chart:
     figure = new_figure("Hour of the day (local time)", _EXPOSURE, xaxis_dtick=3, showlegend=True)
     for season, colour in colours(table["season"]).items():
         rows = table[table["season"] == season]
-        add_band(figure, rows["hour"], *(rows[name] / 1e10 for name in ("mean", "ci_low", "ci_high")), season, colour)
+        mean, low, high = (rows[name] / 1e10 for name in ("mean", "ci_low", "ci_high"))
+        add_band(figure, rows["hour"], mean, low, high, season, colour)
     top = table.loc[table["mean"].idxmax()]
-    size = interval(*(top[name] / 1e10 for name in ("mean", "ci_low", "ci_high")), "× 10¹⁰ molecules s/cm3")
+    size = interval(top["mean"] / 1e10, top["ci_low"] / 1e10, top["ci_high"] / 1e10, "× 10¹⁰ molecules s/cm3")
     finding = f"The air's OH exposure is highest at {top['hour']:02d}:00 in {top['season']}: {size}."
     return Chart(
         figure, table, f"{len(scene.output.table):,} periods. Bands: 95 % intervals over days.", finding, height=340
@@ -101,7 +102,10 @@ def _growth(part: str, scene: Scene) -> Chart:
             figure.add_scatter(x=rows["age_h"], y=rows[column], name=label(name + suffix), **style)
     day = table[table["age_h"] == 24]
     top = day.loc[day["oa"].idxmax()]
-    finding = f"After 24 h, the largest part of the vehicles' organic aerosol, {top['share_percent']:.0f} %, is from “{top['vehicles']}”."
+    finding = (
+        "After 24 h, the largest part of the vehicles' organic aerosol, "
+        f"{top['share_percent']:.0f} %, is from “{top['vehicles']}”."
+    )
     return Chart(
         figure, table, f"Modelled from the inventory, with {scene.params.growth_nox}-NOx yields; no intervals.", finding
     )

@@ -17,7 +17,8 @@ from .labels import interval, label, number
 from .style import BLUE, GREY, colours, error_bars, faded, new_figure
 
 _METHOD = (
-    "Emissions are as the inventory file gives them, or distance times factor by class and road type. Ozone potential is "
+    "Emissions are as the inventory file gives them, or distance times factor "
+    "by class and road type. Ozone potential is "
     "the VOCs times one bulk reactivity. SOA potential takes the bulk yields by fuel of Huang C. et al. (2015)."
 )
 
@@ -31,17 +32,20 @@ def _outcome(table: pd.DataFrame) -> str:
     moved = rows[rows["change_percent"].abs() >= 0.05]
     if moved.empty:
         name = "NOx" if "NOx" in rows.index else rows.index[0]
-        return f"With no measure, these vehicles emit {_yearly(rows['baseline'][name])} of {name} a year. Move a slider to try one."
+        return (
+            f"With no measure, these vehicles emit {_yearly(rows['baseline'][name])} "
+            f"of {name} a year. Move a slider to try one."
+        )
     names = [name for name in ("NOx", OZONE, SOA) if name in moved.index] or [moved["change_percent"].abs().idxmax()]
     texts = []
     for name in names:
         row = moved.loc[name]
-        bounds = sorted(abs(100 * row[bound] / row["baseline"]) for bound in ("change_ci_low", "change_ci_high"))
+        low, high = sorted(abs(100 * row[bound] / row["baseline"]) for bound in ("change_ci_low", "change_ci_high"))
         if row["change_ci_low"] < 0 < row["change_ci_high"]:
             texts.append(f"makes no clear change to {name}")
         else:
             size = abs(row["change_percent"])
-            amount = interval(size, *bounds, "%") if bounds[1] > bounds[0] else f"{number(size, 2)} %"
+            amount = interval(size, low, high, "%") if high > low else f"{number(size, 2)} %"
             texts.append(f"{'cuts' if row['change'] < 0 else 'raises'} {name} by {amount}")
     return f"This scenario {', '.join(texts[:-1])}{' and ' if texts[:-1] else ''}{texts[-1]}."
 
@@ -71,9 +75,17 @@ def _scenario(scene: Scene) -> Chart:
             offsetgroup=name,
         )
         figure.add_scatter(
-            y=names, x=high.fillna(value), mode="text", orientation="h", offsetgroup=name, textposition="middle right", textfont_size=11,
-            text=[f" {_yearly(mass)}{change}" for mass, change in zip(rows[name], changes, strict=True)], showlegend=False, hoverinfo="skip",
-        )  # fmt: skip
+            y=names,
+            x=high.fillna(value),
+            mode="text",
+            orientation="h",
+            offsetgroup=name,
+            textposition="middle right",
+            textfont_size=11,
+            text=[f" {_yearly(mass)}{change}" for mass, change in zip(rows[name], changes, strict=True)],
+            showlegend=False,
+            hoverinfo="skip",
+        )
     most = max(max(trace.x) for trace in figure.data)
     figure.update_layout(scattermode="group", xaxis_range=[0, 1.25 * most])
     errors = (
@@ -105,7 +117,10 @@ def _shares(part: str, only: tuple[str, ...], scene: Scene) -> Chart | None:
     pollutant = next(name for name in (*only, "NOx", rows["pollutant"].iloc[0]) if name in set(rows["pollutant"]))
     own = rows[rows["pollutant"] == pollutant]
     top = own.loc[own["value"].idxmax()]
-    finding = f"Of the {_yearly(own['value'].sum())} of {pollutant} a year, {top['share_percent']:.0f} % comes from “{top[key]}”."
+    finding = (
+        f"Of the {_yearly(own['value'].sum())} of {pollutant} a year, "
+        f"{top['share_percent']:.0f} % comes from “{top[key]}”."
+    )
     certainty = "It is as sure as the inventory's distances and factors; real driving often emits more than they say."
     return Chart(
         figure, rows, f"{rows[key].nunique()} {part}. The table has the masses.", finding, certainty, height=340
@@ -169,7 +184,10 @@ def _fleet(scene: Scene) -> Chart | None:
             y=table["vehicle_class"].map(label), x=table[column], orientation="h", name=name, marker_color=colour
         )
     top = table.loc[(table["distance_percent"] - table["registered_percent"]).idxmax()]
-    finding = f"“{top['vehicle_class']}” is {number(top['registered_percent'], 2)} % of the vehicles and {number(top['distance_percent'], 2)} % of the distance."
+    finding = (
+        f"“{top['vehicle_class']}” is {number(top['registered_percent'], 2)} % of the vehicles "
+        f"and {number(top['distance_percent'], 2)} % of the distance."
+    )
     return Chart(figure, table, f"{len(table)} classes.", finding, height=340)
 
 
@@ -183,9 +201,12 @@ def _has_activity(study: Study) -> bool:
 _DISTANCE = "Distance is as given, or vehicles times their yearly mileage."
 _AEROSOL = (SOA, "POA")
 SCENARIO = View(
-    "scenario", "Baseline and scenario", scenario, _scenario,
+    "scenario",
+    "Baseline and scenario",
+    scenario,
+    _scenario,
     f"Each class's emissions are scaled by its electric share, distance and factor. {_METHOD}\n\n{LEFT_OUT}",
-)  # fmt: skip
+)
 CLASSES = View(
     "inventory-classes",
     "Emissions by vehicle class",

@@ -18,12 +18,17 @@ from .labels import axis_title, interval, label, number
 from .style import BLUE, GREY, GROUP_COLOURS, INDIGO, ORANGE, SKY, TEAL, error_bars, faded, new_figure
 
 _PARTS = {
-    "n_alkane": ("n-alkane", BLUE), "other_speciated": ("other speciated", SKY), "branched": ("branched alkanes", ORANGE),
-    "cyclic": ("cyclic compounds", TEAL), "not_split": ("not split", GREY),
-}  # fmt: skip
+    "n_alkane": ("n-alkane", BLUE),
+    "other_speciated": ("other speciated", SKY),
+    "branched": ("branched alkanes", ORANGE),
+    "cyclic": ("cyclic compounds", TEAL),
+    "not_split": ("not split", GREY),
+}
 _BINS = (
-    "A bin runs between the midpoints of neighbouring n-alkanes' retention times. Its mass is the total ion current over "
-    "the n-alkane's response factor. Branched alkanes are the m/z 57 signal beyond the n-alkane's, and cyclic compounds "
+    "A bin runs between the midpoints of neighbouring n-alkanes' retention "
+    "times. Its mass is the total ion current over "
+    "the n-alkane's response factor. Branched alkanes are the m/z 57 signal "
+    "beyond the n-alkane's, and cyclic compounds "
     "the rest. After Zhao et al. (2014), as Fang et al. describe it."
 )
 _BIN_AXIS = "Volatility bin (carbon number of its n-alkane)"
@@ -64,7 +69,8 @@ def _distribution(scene: Scene) -> Chart:
     named = table[["n_alkane", "other_speciated"]].sum().sum() / total["value"]
     top = table.loc[table["total"].idxmax()]
     finding = (
-        f"IVOCs add up to {interval(total['value'], total['ci_low'], total['ci_high'], total['unit'])}. {top['bin']} holds "
+        f"IVOCs add up to {interval(total['value'], total['ci_low'], total['ci_high'], total['unit'])}. "
+        f"{top['bin']} holds "
         f"{100 * top['total'] / total['value']:.0f} % of the mass, and {100 * named:.0f} % is of named compounds."
     )
     return Chart(figure, table, f"{len(table)} bins. {errors}", finding)
@@ -124,7 +130,10 @@ def _ratios(scene: Scene) -> Chart | None:
     figure = new_figure(_BIN_AXIS, "Bin over its n-alkane, by mass")
     bars = error_bars(table["ratio"], table["ci_low"], table["ci_high"]) if "ci_low" in table else None
     figure.add_bar(x=table["bin"], y=table["ratio"], marker_color=INDIGO, error_y=bars)
-    finding = f"A bin holds {number(table['ratio'].min(), 2)} to {number(table['ratio'].max(), 2)} times the mass of its n-alkane."
+    finding = (
+        f"A bin holds {number(table['ratio'].min(), 2)} to {number(table['ratio'].max(), 2)} "
+        "times the mass of its n-alkane."
+    )
     return Chart(figure, table, f"{len(table)} bins. {errors}", finding, height=320)
 
 
@@ -137,9 +146,17 @@ def _correlations(scene: Scene) -> Chart | None:
     scale = [[0, ORANGE], [0.5, "#F2F2F2"], [1, BLUE]]
     figure = new_figure(yaxis={"autorange": "reversed", "showgrid": False})
     figure.add_heatmap(
-        x=[label(name) for name in wide], y=list(wide.index), z=wide.to_numpy(), zmin=-1, zmax=1, colorscale=scale, xgap=1, ygap=1,
-        texttemplate="%{z:.2f}", colorbar={"title": {"text": "r"}, "thickness": 10},
-    )  # fmt: skip
+        x=[label(name) for name in wide],
+        y=list(wide.index),
+        z=wide.to_numpy(),
+        zmin=-1,
+        zmax=1,
+        colorscale=scale,
+        xgap=1,
+        ygap=1,
+        texttemplate="%{z:.2f}",
+        colorbar={"title": {"text": "r"}, "thickness": 10},
+    )
     finding = f"The bins' factors correlate with each other at r = {among.min():.2f} to {among.max():.2f}."
     return Chart(figure, table, f"Pearson's r over up to {table['n'].max()} intervals.", finding)
 
@@ -168,9 +185,14 @@ DISTRIBUTION = View("ivoc-distribution", "Volatility distribution", ivoc_bins, _
 RATIOS = View("ivoc-ratios", "Each bin over its n-alkane", ivoc_bins, _ratios, _BINS, when=has_ivocs)
 AEROSOL = View("ivoc-aerosol", "SOA from IVOCs and from VOCs", soa_potential, _aerosol, _YIELDS, when=has_ivocs)
 CORRELATIONS = View(
-    "ivoc-correlations", "Correlations among bins and with other pollutants", ivoc_correlations, _correlations,
-    "Pearson correlations of the factors, over the intervals in which the IVOCs were sampled.", wide=True, when=has_ivocs,
-)  # fmt: skip
+    "ivoc-correlations",
+    "Correlations among bins and with other pollutants",
+    ivoc_correlations,
+    _correlations,
+    "Pearson correlations of the factors, over the intervals in which the IVOCs were sampled.",
+    wide=True,
+    when=has_ivocs,
+)
 TRACE = View(
     "ivoc-trace",
     "Bins on the chromatogram",

@@ -112,7 +112,10 @@ def _by_group(kind: _Kind, scene: Scene, plain: bool = False) -> Chart | None:
     figure.add_bar(y=names, x=table["share_percent"], orientation="h", name=f"of the {kind.name}", marker_color=RED)
     lead = table.loc[table["share_percent"].idxmax()]
     what = "the ozone that these vapours can form" if plain else f"the {kind.name}"
-    finding = f"{lead['group'][0].upper()}{lead['group'][1:]} are {lead['mass_percent']:.0f} % of the organic mass and give {lead['share_percent']:.0f} % of {what}."
+    finding = (
+        f"{lead['group'][0].upper()}{lead['group'][1:]} are {lead['mass_percent']:.0f} % of the "
+        f"organic mass and give {lead['share_percent']:.0f} % of {what}."
+    )
     certainty = "It ranks the vapours under conditions that favour ozone; real ozone depends on the weather and on NOx."
     return Chart(
         figure, table, f"{len(scene.output.table)} species.{_uncovered(scene)}", finding, certainty, height=320
@@ -131,12 +134,21 @@ def _mass_against_ozone(scene: Scene) -> Chart | None:
     named = {table["species"].iloc[0], *table.nlargest(3, "mass_percent")["species"]}
     for group, rows in table.groupby("group", sort=False):
         figure.add_scatter(
-            x=rows["mass_percent"], y=rows["share_percent"], mode="markers+text", name=group, cliponaxis=False,
-            text=[label(name) if name in named else "" for name in rows["species"]], textposition="top center",
-            hovertext=list(rows["species"].map(label)), marker={"color": GROUP_COLOURS[group], "size": 8},
-        )  # fmt: skip
+            x=rows["mass_percent"],
+            y=rows["share_percent"],
+            mode="markers+text",
+            name=group,
+            cliponaxis=False,
+            text=[label(name) if name in named else "" for name in rows["species"]],
+            textposition="top center",
+            hovertext=list(rows["species"].map(label)),
+            marker={"color": GROUP_COLOURS[group], "size": 8},
+        )
     row = table.loc[(table["share_percent"] - table["mass_percent"]).idxmax()]
-    finding = f"With {number(row['mass_percent'], 2)} % of the mass, {row['species']} gives {number(row['share_percent'], 2)} % of the ozone."
+    finding = (
+        f"With {number(row['mass_percent'], 2)} % of the mass, {row['species']} gives "
+        f"{number(row['share_percent'], 2)} % of the ozone."
+    )
     return Chart(
         figure, table, f"{len(table)} species. Those above the line form more than their share.", finding, height=320
     )
@@ -165,11 +177,16 @@ def _by_class(scene: Scene) -> Chart:
     figure = new_figure("", axis_title(quantity[0].upper() + quantity[1:], rows["unit"].iloc[0]))
     palette = colours(rows["vehicle_class"])
     figure.add_bar(
-        x=rows["vehicle_class"].map(label), y=rows["value"], marker_color=[palette.get(name, BLUE) for name in rows["vehicle_class"]],
+        x=rows["vehicle_class"].map(label),
+        y=rows["value"],
+        marker_color=[palette.get(name, BLUE) for name in rows["vehicle_class"]],
         error_y=error_bars(rows["value"], rows["ci_low"], rows["ci_high"]),
-    )  # fmt: skip
+    )
     top = rows.loc[rows["value"].idxmax()]
-    finding = f"The highest estimate is that of {top['vehicle_class']}: {interval(top['value'], top['ci_low'], top['ci_high'], top['unit'])}."
+    finding = (
+        f"The highest estimate is that of {top['vehicle_class']}: "
+        f"{interval(top['value'], top['ci_low'], top['ci_high'], top['unit'])}."
+    )
     return Chart(
         figure, table, f"{len(rows)} classes. Bars: the species' 95 % intervals, added up.", finding, height=320
     )
@@ -195,8 +212,14 @@ OH_GROUPS = _view("oh-groups", "OH reactivity by group", _OH, partial(_by_group,
 OH = _view("oh-species", "OH reactivity by species", _OH, partial(_by_species, _OH), wide=True)
 UNCOVERED = _view("without-constants", "Mass that has no constant", _SOA, _without_constants, wide=True)
 CLASSES = View(
-    "potential-classes", "By vehicle class", class_potentials, _by_class,
+    "potential-classes",
+    "By vehicle class",
+    class_potentials,
+    _by_class,
     "Each class's factors, from the Vehicle classes page, times the species' constants.",
-    _ClassOptions, controls=["quantity"], wide=True, when=has_organics,
-)  # fmt: skip
+    _ClassOptions,
+    controls=["quantity"],
+    wide=True,
+    when=has_organics,
+)
 HEADLINE = _view("ozone-headline", "Which vapours form ozone", _OZONE, partial(_by_group, _OZONE, plain=True))

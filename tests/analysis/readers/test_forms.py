@@ -14,7 +14,9 @@ CLEAN = "time,NO2 (ug/m3),CO (ppm)\n2024-05-13 23:00,1234.5,0.25\n2024-05-14 00:
 SAME = {
     "semicolons": "time;NO2 (ug/m3);CO (ppm)\r\n13.05.2024 23:00;1.234,5;0,25\r\n14.05.2024 00:00;20;0,5\r\n",
     "tabs": "time\tNO2 [µg m-3]\tCO [µmol/mol]\r05/13/2024 11:00 PM\t1,234.5\t0.25\r05/14/2024 12:00 AM\t20\t0.5",
-    "aligned": "time              NO2 (ugm-3)  CO (ppm)\n2024-05-13 23:00  1234.5  0.25\n2024-05-14 00:00      20   0.5\n",
+    "aligned": (
+        "time              NO2 (ugm-3)  CO (ppm)\n2024-05-13 23:00  1234.5  0.25\n2024-05-14 00:00      20   0.5\n"
+    ),
     "preamble": "Tunnel A\nDate:,2024-05-13\n\n,time,NO2_ugm3,,CO ppm\n,2024-05-13 23:00,1234.5,,0.25\n,,,,\n"
     ",time,NO2_ugm3,,CO ppm\n,2024-05-14 00:00,20,,0.5\n,Mean,627,,0.4\nEnd of report\n",
     "unit row": "Date,Time,NO2,CO\n,,µg/m³,ppm\n13/05/2024,23:00,1234.5,0.25\n13/05/2024,24:00,20,0.5\n",
@@ -27,12 +29,18 @@ SAME = {
     "offsets": "time,NO2 (ug/m3),CO (ppm)\n2024-05-13T15:00:00Z,1234.5,0.25\n2024-05-13T17:00:00+01:00,20,0.5\n",
     "epoch": "time,NO2 (ug/m3),CO (ppm)\n1715612400,1234.5,0.25\n1715616000,20,0.5\n",
     "month names": "time,NO2 (ug/m3),CO (ppm)\n13-May-24 23:00,1234.5,0.25\n14-May-24 00:00,20,0.5\n",
-    "unsorted": "time,NO2 (ug/m3),CO (ppm)\n2024-05-14 00:00,10,0.5\n2024-05-13 23:00,1234.5,0.25\n2024-05-14 00:00,30,0.5\n",
-    "ending": "Hour ending, all data UTC+8\ntime,NO2 (ug/m3),CO (ppm)\n2024-05-14 00:00,1234.5,0.25\n2024-05-14 01:00,20,0.5\n",
+    "unsorted": (
+        "time,NO2 (ug/m3),CO (ppm)\n2024-05-14 00:00,10,0.5\n2024-05-13 23:00,1234.5,0.25\n2024-05-14 00:00,30,0.5\n"
+    ),
+    "ending": (
+        "Hour ending, all data UTC+8\ntime,NO2 (ug/m3),CO (ppm)\n2024-05-14 "
+        "00:00,1234.5,0.25\n2024-05-14 01:00,20,0.5\n"
+    ),
     "units in cells": "time,NO2 (ug/m3),CO (ppm)\n2024-05-13 23:00,1234.5 µg/m3,0.25ppm\n2024-05-14 00:00,20,0.5 ppm\n",
     "unnamed time": CLEAN.replace("time,", ",").replace("CO (ppm)", "CO.ppm"),
     "spreads": "time,NO2 (ug/m3),CO (ppm)\n2024-05-13 23:00,1234.5 ± 3,0.25\n2024-05-14 00:00,20±1,0.5\n",
-    "lgr": "VC:2f90039 BD:Jan 16 2014 SN:LGR-14\n   Time,   [NO2]_ug/m3,  [CO]_ppm\n  05/13/2024 23:00:00.000,  1.2345e+03, 2.5e-01\n"
+    "lgr": "VC:2f90039 BD:Jan 16 2014 SN:LGR-14\n   Time,   [NO2]_ug/m3,  [CO]_ppm\n "
+    " 05/13/2024 23:00:00.000,  1.2345e+03, 2.5e-01\n"
     "  05/14/2024 00:00:00.000, 2.0e+01, 5.0e-01\n\n-----BEGIN PGP MESSAGE-----\n1234\n",
     "toa5": '"TOA5","a","CR1000"\n"TIMESTAMP","NO2_Avg","irga_CO"\n"TS","ug/m^3","ppm"\n"","Avg","Avg"\n'
     '"2024-05-14 00:00:00",1234.5,0.25\n"2024-05-14 01:00:00",20,0.5\n',
@@ -173,7 +181,10 @@ def test_samples_with_a_start_and_an_end(header_and_row, read):
 
 
 def test_a_picarro_log(read):
-    text = "DATE        TIME          FRAC_DAYS_SINCE_JAN1  species  CO2_dry  CO2\n2024-05-13  23:00:00.250  133.9  1  420.5  415.5\n"
+    text = (
+        "DATE        TIME          FRAC_DAYS_SINCE_JAN1  species  CO2_dry  CO2\n"
+        "2024-05-13  23:00:00.250  133.9  1  420.5  415.5\n"
+    )
     (table,) = read(text)
     assert (table.data["CO2"][0], table.units["CO2"], table.data["time"][0].microsecond) == (415.5, "ppmv", 250_000)
 
