@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import argparse
 import importlib
-import importlib.util
 import io
 import os
 import sys
@@ -22,8 +21,6 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"RoadPlume {VERSION}")
     commands = parser.add_subparsers(title="commands", required=True)
     for name in COMMANDS:
-        if not importlib.util.find_spec(f"cli.{name}"):
-            continue
         module = importlib.import_module(f"cli.{name}")
         command = commands.add_parser(name, help=module.__doc__, description=module.__doc__)
         module.configure(command)

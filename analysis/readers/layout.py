@@ -79,7 +79,8 @@ def head_of(stack: list[str], limit: str = "") -> Head:
     spread = len(names) > 1 and _SPREAD.fullmatch(names[-1])
     names = names[:1] + [name for name in names[1:] if not (_MEAN.fullmatch(name) or _SPREAD.fullmatch(name))]
     known = [name for name in names if species.find(name) or descriptor(name)]
-    name = (known or names or [""])[-1]
+    # A header that is all unit or station, such as "vehicles", still heads a column.
+    name = (known or names or [" ".join(filter(None, stack))])[-1]
     return Head(" ".join(filter(None, stack)), f"{name} sd" if spread else name, unit, station, limit)
 
 

@@ -50,7 +50,7 @@ def canonical_unit(text: str) -> str | None:
 def split_unit(header: str) -> tuple[str, str]:
     """A header's name and unit. A unit that we do not know is kept as written if it is in brackets."""
     header = re.sub(r"\s+", " ", header.translate(str.maketrans("（）［］，", "()[],"))).strip()
-    if (bracketed := _BRACKETED.fullmatch(header)) and bracketed[1]:
+    if (bracketed := _BRACKETED.fullmatch(header)) and bracketed[1].strip():
         return bracketed[1], canonical_unit(bracketed[2]) or bracketed[2].strip()
     for gap in re.finditer(r"[\s_,/;:]+(?:in )?|[-.](?=[^\d])|(?<=[\u4e00-\u9fff])(?=[a-zµμ])", header):
         name, rest = header[: gap.start()], header[gap.end() :]

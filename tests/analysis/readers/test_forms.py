@@ -290,3 +290,8 @@ def test_damaged_files_give_a_table_or_a_clear_error(read):
             assert error.remedy
             outcomes.add("error")
     assert outcomes == {"table", "error"}
+
+
+def test_a_column_named_like_a_unit_is_kept(read):
+    (table,) = read("time,vehicles\n2024-05-13 08:00,12\n", "traffic.csv")
+    assert table.data["vehicles"].tolist() == [12]
