@@ -15,8 +15,9 @@ _FUELS = (
     ("gasoline", r"gasoline|petrol|benzin|\b(gv|[hml]dg[vtb])s?\b|汽油"),
 )  # fmt: skip
 _TOTAL = re.compile(
-    r"((grand )?total|sum|all)( (of )?(all )?(motor )?(vehicles?|veh|classes|traffic|count|flow|volume))*"
-    r"|((vehicles?|traffic) )?(total|count|flow|volume)|vehicles?|traffic|合计|总计|总数|总车流量|车流量"
+    r"((grand )?totals?|sum|all)( (of )?(all )?(motor )?(vehicles?|veh|classes|traffic|count|flow|volume))*"
+    r"|((vehicles?|traffic) )?(total|count|flow|volume)|vehicles?|traffic"
+    r"|合计|总计|总数|总量|总车?流量|车流量"
 )
 
 

@@ -13,10 +13,11 @@ from ..errors import InputError
 from ..file_settings import FileSettings
 from ..roles import TIME_ROLES
 from ..table import DESCRIPTORS, Table
+from ..vehicles import is_all_vehicles
 from .cells import MISSING, is_number, is_value
 from .columns import Column, columns_of, require_unit
 from .layout import SPECIES_ROWS, Block, head_of
-from .names import TIME_PARTS, TOTAL, descriptor
+from .names import TIME_PARTS, descriptor
 from .numbers import MISSING_CODES, Numbers, decimal_mark, looks_numeric, parse_numbers
 from .timing import one_row_a_time, read_timing
 
@@ -225,22 +226,15 @@ def _by_role(
 
 
 def _without_total(data: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
-    """A total is no class. What it holds beyond the classes are vehicles all the same."""
+    """Drop a total that only repeats the classes. Any other says more, and `traffic.py` weighs it."""
     numeric = [name for name in data.select_dtypes("number") if name not in DESCRIPTORS]
-    totals = [name for name in numeric if TOTAL.fullmatch(name)]
-    classes = [name for name in numeric if name not in totals]
-    if not totals or not classes:
+    classes = [name for name in numeric if not is_all_vehicles(name)]
+    summed = data[classes].sum(axis=1, skipna=False)
+    repeats = [name for name in numeric if name not in classes and not (data[name] - summed).abs().gt(0.5).any()]
+    if not classes or not repeats:
         return data
-    rest = data[totals[0]] - data[classes].sum(axis=1, skipna=False)
-    data = data.drop(columns=totals)
-    if (rest.dropna() >= 0).all() and rest.sum() > 0.005 * data[classes].sum().sum():
-        notes.append(f"{totals[0]} exceeds the sum of the classes; the difference is the class unclassified.")
-        return data.assign(unclassified=rest)
-    differs = int((rest.abs() > 0.5).sum())
-    notes.append(
-        f"{totals[0]} is no class, and is left out" + (f"; it is not their sum in {differs} rows." if differs else ".")
-    )
-    return data
+    notes.append(f"{repeats[0]} is the sum of the classes, and is left out.")
+    return data.drop(columns=repeats)
 
 
 def _stated_in_rows(data: pd.DataFrame, units: dict[str, str]) -> dict[str, str]:

@@ -68,9 +68,6 @@ _QUALIFIERS = {
     "重型": "heavy", "中型": "medium", "轻型": "light", "大型": "large", "小型": "small",
     "汽油": "gasoline", "柴油": "diesel", "纯电动": "electric", "电动": "electric", "天然气": "CNG",
 }  # fmt: skip
-TOTAL = re.compile(
-    r"(?:grand )?totals?(?: \w+)?|sum|all(?: vehicles)?|合计|总计|总数|总车流量|总流量|总量", re.IGNORECASE
-)
 
 
 def _plain(text: str) -> str:

@@ -153,6 +153,7 @@ def test_a_flow_is_not_summed(make_study):
         ({"car": 90, "truck": 10, "Total": 100}, {"car": 90, "truck": 10}),
         ({"diesel": 10, "all vehicles": 100}, {"diesel": 10, "other vehicles": 90}),
         ({"total": 100}, {"all vehicles": 100}),
+        ({"Total diesel": 10, "Total petrol": 80, "EV": 5}, {"Total diesel": 10, "Total petrol": 80, "EV": 5}),
         ({"car": np.arange(24) + 1, "bus": 2, "Kfz": np.arange(24) + 3}, {"car": 1, "bus": 2}),
     ],
 )

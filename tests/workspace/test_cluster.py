@@ -47,4 +47,4 @@ def test_two_servers_share_a_worker_and_survive_its_death(pmf_job, home, tmp_pat
         answers = [until(lambda body, status: not status["waiting"], address, short) for address in (second, first)]
     assert answers[0] == answers[1]
     assert answers[0][1]["shows"] == "figure"
-    assert not (home / "cache" / "jobs").exists()
+    assert not (home / "cache" / "results").exists()  # So the result came through Redis.
