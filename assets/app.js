@@ -5,6 +5,8 @@
  */
 (() => {
   const POLL_MS = 250;
+  const BUSY_MS = 200;
+  const RETRY_MS = 3000;
   const PATIENCE_MS = 20000;
   const who = Math.random().toString(36).slice(2);
   const fresh = () => ({ query: {}, page: {}, texts: {}, cards: {}, round: 0 });
@@ -18,7 +20,7 @@
   const search = (query) => "?" + new URLSearchParams(query).toString().replace(/%3B/g, ";").replace(/%3A/g, ":");
 
   async function until(test, ms = PATIENCE_MS) {
-    for (const end = Date.now() + ms; !test() && Date.now() < end; ) await pause(20);
+    for (const end = Date.now() + ms; !test() && Date.now() < end; ) await pause(8);
   }
 
   const plotted = (frame) =>
@@ -26,47 +28,69 @@
       (graph) => graph.querySelector(".main-svg") && !graph.querySelector(".dash-graph--pending"),
     );
 
-  /* Ask the server for a card. Resolves when it answers. */
-  function ask(frame, action = "") {
+  /* Ask the server for a card, and put in what it answers. */
+  async function ask(frame, action = "") {
     const card = cardOf(frame);
     clearTimeout(card.poll);
-    card.answer?.();
-    card.ticket = ++tickets;
-    frame.setAttribute("aria-busy", "true");
-    const data = {
-      card: frame.dataset.card,
-      query: state.query,
-      key: card.key,
-      main: frame.classList.contains("main"),
-      headline: frame.classList.contains("headline"),
-      table: Boolean(frame.querySelector(".table-fold[open]")),
-      ticket: card.ticket,
+    const ticket = (card.ticket = ++tickets);
+    const current = () => card.ticket === ticket && frame.isConnected;
+    const body = new URLSearchParams({
+      key: card.key ?? "",
+      kind: ["main", "headline"].find((kind) => frame.classList.contains(kind)) ?? "",
+      table: frame.querySelector(".table-fold[open]") ? "open" : "",
       action,
       who,
-    };
-    setProps({ card: frame.dataset.card, part: "request" }, { data });
-    return Promise.race([new Promise((resolve) => (card.answer = resolve)), pause(PATIENCE_MS)]);
+    });
+    const slow = setTimeout(() => current() && frame.setAttribute("aria-busy", "true"), BUSY_MS);
+    const answer = await fetch(`${state.page.root}cards/${frame.dataset.card}${search(state.query)}`, { method: "POST", body })
+      .then((response) => (response.ok ? response.json() : null))
+      .catch(() => null);
+    clearTimeout(slow);
+    if (!current()) return;
+    if (!answer) return unanswered(frame);
+    // The figure is drawn before the text around it costs any time.
+    const [first, ...others] = answer.parts;
+    if (first) setProps(first[0], { children: first[1] });
+    card.key = undefined;
+    await pause(0);
+    if (!current()) return;
+    for (const [id, children] of others) setProps(id, { children });
+    // A job's end is news to whatever listens to the query.
+    if (card.waiting && !answer.status.waiting) setProps("query", { data: { ...state.query } });
+    show(frame, answer.status);
   }
 
-  function answered(status) {
-    const frame = frames().find((item) => item.dataset.card === status?.card);
-    if (frame && status.ticket === cardOf(frame).ticket) show(frame, status);
+  /* The card stays faded, since it shows the last settings, and is asked for again until the server is back. */
+  function unanswered(frame) {
+    toast("The server does not answer. Faded figures are out of date; they follow as soon as it does.");
+    frame.setAttribute("aria-busy", "true");
+    cardOf(frame).poll = setTimeout(() => frame.isConnected && ask(frame), RETRY_MS);
   }
 
   function show(frame, status) {
     const card = cardOf(frame);
-    Object.assign(card, { key: status.key, error: status.error });
+    Object.assign(card, { key: status.key, error: status.error, waiting: status.waiting });
     // One cause, such as a file that cannot be read, is told once and not on every card.
     const earlier = frames().slice(0, frames().indexOf(frame));
     frame.hidden = Boolean(status.absent || (status.error && earlier.some((f) => cardOf(f).error === status.error)));
     frame.dataset.shows = status.shows;
     frame.setAttribute("aria-busy", String(status.waiting));
     if (status.waiting) card.poll = setTimeout(() => frame.isConnected && ask(frame), POLL_MS);
-    card.answer?.();
     for (const heading of document.querySelectorAll(".cards > .section")) {
       let next = heading.nextElementSibling;
       while (next?.hidden && next.dataset.card) next = next.nextElementSibling;
       heading.hidden = !next?.dataset.card;
+    }
+  }
+
+  /* React shows a lazily loaded component 300 ms after its stand-in at the earliest, unless it is drawn anew. */
+  async function hurry(frame) {
+    const id = { card: frame.dataset.card, part: frame.dataset.graph };
+    const coming = () => frame.dataset.shows === "figure" && frame.isConnected && !frame.querySelector(".js-plotly-plot");
+    await until(() => window.Plotly || !coming());
+    for (let turn = 0; coming() && turn < 20; turn++) {
+      setProps(id, { className: `turn-${turn}` });
+      await pause(8);
     }
   }
 
@@ -80,7 +104,10 @@
     const others = () => frames().filter((frame) => frame !== main);
     if (main) {
       if (withMain) await ask(main);
-      else show(main, JSON.parse(main.dataset.status));
+      else {
+        show(main, JSON.parse(main.dataset.status));
+        await hurry(main);
+      }
       await pause(30);
       await until(() => !current() || plotted(main));
       await pause(withMain ? 120 : 30);
@@ -194,7 +221,6 @@
   window.dash_clientside.roadplume = {
     changed,
     zoomed,
-    answered,
     refreshed: (value) => void (value != null && update({ main: true })),
     picked: (study) => void (study && study !== state.query.study && go(location.pathname + search({ study }))),
   };

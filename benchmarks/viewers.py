@@ -11,10 +11,11 @@ import os
 import random
 import tempfile
 import time
-import urllib.request
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
+from urllib.parse import urlencode
+from urllib.request import urlopen
 
 import numpy as np
 
@@ -25,30 +26,14 @@ from .serving import served
 from .simulate.large import write_campaign
 
 VIEWERS, SECONDS = 30, 60
-_PARTS = (("body", "children"), ("title", "children"), ("status", "data"))
 
 
-def ask(address: str, card: str, query: dict[str, str], **more: str) -> tuple[Any, dict[str, Any]]:
+def ask(address: str, card: str, query: dict[str, str], **form: str) -> tuple[Any, dict[str, Any]]:
     """A card's body and status, asked for as its page does."""
-    names = (f'{{"card":["MATCH"],"part":"{part}"}}.{prop}' for part, prop in _PARTS)
-    request = {"card": card, "query": query, **more}
-    body = {
-        "output": f"..{'...'.join(names)}..",
-        "outputs": [{"id": {"card": card, "part": part}, "property": prop} for part, prop in _PARTS],
-        "inputs": [{"id": {"card": card, "part": "request"}, "property": "data", "value": request}],
-        "changedPropIds": [],
-    }
-    sent = urllib.request.Request(
-        f"{address.rstrip('/')}/_dash-update-component", json.dumps(body).encode(), {"Content-Type": "application/json"}
-    )
-    with urllib.request.urlopen(sent, timeout=120) as response:
-        parts = {
-            prop: value
-            for item in json.load(response)["response"].values()
-            for prop, value in item.items()
-            if not isinstance(value, str)
-        }
-    return parts.get("children"), parts["data"]
+    target = f"{address.rstrip('/')}/cards/{card}?{urlencode(query)}"
+    with urlopen(target, urlencode(form).encode(), timeout=120) as response:
+        answer = json.load(response)
+    return answer["parts"][0][1], answer["status"]
 
 
 def main() -> None:

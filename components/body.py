@@ -1,11 +1,11 @@
-"""A page's body from its declaration, and the few callbacks that serve every card of every page."""
+"""A page's body from its declaration, what fills its cards, and the few callbacks that serve every page."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
-from dash import ALL, MATCH, ClientsideFunction, Dash, Input, Output, State, dcc, html, no_update, set_props
+from dash import ALL, MATCH, ClientsideFunction, Dash, Input, Output, State, dcc, html, set_props
 from dash.development.base_component import Component
 
 from analysis.errors import InputError
@@ -35,7 +35,10 @@ def page_body(page: Page, visit: Visit, query: Mapping[str, str]) -> list[Compon
     on_cards = {name for view in views for name in view.controls}
     bar = controls(page.controls, keys, study, query)
     if any(name not in page.controls and name not in on_cards for name in keys):
-        more = [html.Summary("More settings"), html.Div(id="more-settings", className="controls")]
+        more = [
+            html.Summary("More settings"),
+            html.Div(id="more-settings", className="controls", disable_n_clicks=True),
+        ]
         bar.append(html.Details(more, className="more-settings"))
     own = controls([name for name in main.controls if name not in page.controls], keys, study, query)
     top = [
@@ -45,7 +48,7 @@ def page_body(page: Page, visit: Visit, query: Mapping[str, str]) -> list[Compon
     return [
         html.P(_finding(outcome), id="finding", className="finding", role="status"),
         html.Div(top, className="top beside" if page.controls_beside else "top"),
-        html.Div(id="rest", className="cards", **{"data-after": main.name}),
+        html.Div(id="rest", className="cards", disable_n_clicks=True, **{"data-after": main.name}),
         dcc.Store("rest-request"),
     ]
 
@@ -79,34 +82,48 @@ def _rest(page: Page, visit: Visit, query: Mapping[str, str], after: str) -> lis
     return [*shown, more_with_other_files(page, page.views, visit), html.Div(hidden=True, className="rest-end")]
 
 
-def _fill(view: View, page: Page, request: dict[str, Any]) -> tuple[Any, Any, dict[str, Any]]:
-    """A card's body, title and status; its other parts are set where it has them."""
-    query = request["query"]
+class CardRequest(NamedTuple):
+    """What `assets/app.js` says about the card that it wants filled."""
+
+    #: Names what the card shows now.
+    key: str
+    #: `main`, `headline` or nothing.
+    kind: str
+    #: Not empty where its table is unfolded.
+    table: str
+    #: `cancel` or `retry`, for its job.
+    action: str
+    #: Tells this browser from others that wait for the same job.
+    who: str
+
+
+def fill(
+    view: View, page: Page, query: Mapping[str, str], wanted: CardRequest
+) -> tuple[list[tuple[Any, Any]], dict[str, Any]]:
+    """The parts of a card that change, each as its id and its children, the body first; and the card's status."""
     try:
         visit = access.visit(query)
     except InputError as error:
-        return [error_notice(error)], no_update, Outcome(error=error).status
-    outcome = cards.attempt(view, visit, query, action=request.get("action", ""), who=request.get("who", ""))
+        return [(part(view, "body"), [error_notice(error)])], Outcome(error=error).status
+    outcome = cards.attempt(view, visit, query, action=wanted.action, who=wanted.who)
     card = outcome.card
-    status = outcome.status
-    if request.get("table"):
-        set_props(part(view, "table"), {"children": grid(card.table) if card else None})
-    if outcome.key and outcome.key == request.get("key"):
-        return no_update, no_update, status
-    title = card.title if card else no_update
-    if request.get("headline"):
-        return cards.headline_body(view, outcome, visit), title, status
-    set_props(part(view, "notes"), {"children": cards.notes(outcome)})
-    if request.get("main"):
-        set_props("finding", {"children": _finding(outcome)})
-    lead = [html.P(_finding(outcome), className="lead")] if card and card.finding and not request.get("main") else []
-    return [*lead, *cards.body(view, outcome, visit, page.route), *cards.exclusions(outcome)], title, status
+    table = [(part(view, "table"), grid(card.table) if card else None)] if wanted.table else []
+    if outcome.key and outcome.key == wanted.key:
+        return [*table], outcome.status
+    title = [(part(view, "title"), card.title)] if card else []
+    if wanted.kind == "headline":
+        return [(part(view, "body"), cards.headline_body(view, outcome, visit)), *title], outcome.status
+    main = wanted.kind == "main"
+    lead = [html.P(_finding(outcome), className="lead")] if card and card.finding and not main else []
+    body = [*lead, *cards.body(view, outcome, visit, page.route), *cards.exclusions(outcome)]
+    finding = [("finding", _finding(outcome))] if main else []
+    notes = (part(view, "notes"), cards.notes(outcome))
+    return [(part(view, "body"), body), *finding, *title, notes, *table], outcome.status
 
 
 def install(app: Dash, pages: Sequence[Page]) -> None:
-    """Register the callbacks. `assets/app.js` decides when each card is asked for."""
+    """Register the callbacks. Those of the browser are in `assets/app.js`."""
     routes = {page.route: page for page in pages}
-    views = {view.name: (view, page) for page in pages for view in page.every_view}
 
     @app.callback(Output("rest", "children"), Input("rest-request", "data"), prevent_initial_call=True)
     @access.public
@@ -115,18 +132,6 @@ def install(app: Dash, pages: Sequence[Page]) -> None:
             return _rest(routes[request["route"]], access.visit(request["query"]), request["query"], request["after"])
         except InputError as error:
             return error_notice(error)
-
-    @app.callback(
-        Output(part(MATCH, "body"), "children"),
-        Output(part(MATCH, "title"), "children"),
-        Output(part(MATCH, "status"), "data"),
-        Input(part(MATCH, "request"), "data"),
-        prevent_initial_call=True,
-    )
-    @access.public
-    def show_card(request: dict[str, Any]) -> tuple[Any, Any, dict[str, Any]]:
-        body, title, status = _fill(*views[request["card"]], request)
-        return body, title, status | {"card": request["card"], "ticket": request.get("ticket")}
 
     def in_browser(name: str, *dependencies: Any, **options: Any) -> None:
         app.clientside_callback(ClientsideFunction("roadplume", name), *dependencies, **options)
@@ -139,7 +144,6 @@ def install(app: Dash, pages: Sequence[Page]) -> None:
         Input("page", "data"),
         State("query", "data"),
     )
-    in_browser("answered", Input(part(MATCH, "status"), "data"), prevent_initial_call=True)
     in_browser("zoomed", Input(part(MATCH, "zoom"), "relayoutData"), prevent_initial_call=True)
     in_browser("refreshed", Input("refresh", "data"), prevent_initial_call=True)
     in_browser("picked", Input("study-picker", "value"), prevent_initial_call=True)

@@ -117,9 +117,13 @@ def headline_body(view: View, outcome: Outcome, visit: Visit) -> list[Component]
     return [*shown, html.P([html.Strong("How sure? "), *explained(sure)], className="certainty")] if sure else shown
 
 
+def _graph_part(view: View) -> str:
+    return "zoom" if view.zoom else "graph"
+
+
 def _graph(view: View, card: Card, height: int, **config: Any) -> Component:
     return dcc.Graph(
-        id=part(view, "zoom" if view.zoom else "graph"),
+        id=part(view, _graph_part(view)),
         figure=card.figure,
         config=GRAPH_CONFIG | config,
         responsive=True,
@@ -200,7 +204,7 @@ def frame(
         [
             html.Div(head, className="card-head"),
             *([html.Div(list(controls), className="controls")] if controls else []),
-            html.Div(filling, id=part(view, "body"), className="card-body"),
+            html.Div(filling, id=part(view, "body"), className="card-body", disable_n_clicks=True),
             html.Div(folds, className="folds"),
         ],
         outcome,
@@ -210,12 +214,15 @@ def frame(
 def headline_frame(view: View, link: Component) -> Component:
     """A card of the summary."""
     title = html.H2(pretty(view.title), id=part(view, "title"))
-    return _section(view, "card headline", [title, html.Div(id=part(view, "body"), className="card-body"), link])
+    return _section(
+        view,
+        "card headline",
+        [title, html.Div(id=part(view, "body"), className="card-body", disable_n_clicks=True), link],
+    )
 
 
 def _section(view: View, classes: str, children: list[Component], outcome: Outcome | None = None) -> Component:
-    stores = [dcc.Store(part(view, "request")), dcc.Store(part(view, "status"))]
-    data = {"data-card": view.name}
+    data = {"data-card": view.name, "data-graph": _graph_part(view)}
     if outcome:
         data |= {"data-status": json.dumps(outcome.status), "data-shows": outcome.status["shows"]}
-    return html.Section([*children, *stores], className=classes, **data)
+    return html.Section(children, className=classes, **data)

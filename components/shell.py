@@ -42,7 +42,7 @@ def layout(page: Page, pages: Sequence[Page], query: Mapping[str, str]) -> list[
     return [
         html.A("Skip to the content", href="#content", className="skip"),
         _navigation(page, pages, keys, study if keys else None),
-        html.Main([_top_bar(page, visit, study), *body], id="content", tabIndex=-1),
+        html.Main([_top_bar(page, visit, study), *body], id="content", tabIndex=-1, disable_n_clicks=True),
         dcc.Store("query", data={**query, **(visit.query if visit else {})}),
         dcc.Store("page", data=state),
         dcc.Store("refresh"),

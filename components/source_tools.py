@@ -15,7 +15,6 @@ from analysis.settings import Sources, StudySettings
 from workspace import access, store
 from workspace.access import Visit
 
-from .cards import part
 from .figures.sources import SHARES
 from .render import Drawing
 
@@ -80,12 +79,11 @@ def install(app: Dash) -> None:
     @app.callback(
         Output("factor-names", "children"),
         Output("solution", "data"),
-        Input(part(SHARES, "status"), "data"),
         Input("query", "data"),
         State("solution", "data"),
     )
     @access.public
-    def show_names(_status: Any, query: dict[str, str], shown: str | None) -> Any:
+    def show_names(query: dict[str, str], shown: str | None) -> Any:
         try:
             form, solution = _form(access.visit(query), query)
         except InputError as error:

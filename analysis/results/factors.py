@@ -27,8 +27,10 @@ from ..given_factors import given_factors
 from ..intervals import describe_blocks
 from ..params import Params, option
 from ..series import listed
+from ..signals import Signal
 from ..spans import local_times
 from ..study import Study
+from ..thinning import thin
 from ..traffic import traffic
 from ..tunnel import REASONS, ROLES, Reason, Rules, geometry, input_notes
 from ..variables import diurnal_cycle
@@ -265,7 +267,9 @@ def factor_intervals(study: Study, params: SpeciesFactorParams) -> Output:
     why = refusal(series, params.rules)
     notes = [*input_notes(study, [measured], params.rules), *([why] if why else [])]
     summary = {} if why else _species_row(study, params.species, series, params)
-    facts = summary | {"refusal": why, "left_out": tally(series.reasons)}
+    used = np.isfinite(series.values)
+    line = Signal(params.species, series.unit, series.spans, series.values, used, (int(series.spans.length[0]),), ())
+    facts = summary | {"refusal": why, "left_out": tally(series.reasons), "line": thin(line.keep(used), points=800)}
     methods = (
         f"Factors of single {params.rules.interval} intervals or samples follow from the tunnel's mass balance "
         "(Pierson and Brachaczek, 1983)."

@@ -17,7 +17,7 @@ from analysis.variables import TRAFFIC, Variable, variables
 from ..views import Chart, Scene, View
 from .labels import axis_title, interval, label, number
 from .marks import HOUR_AXIS, hour_span, in_words, sentence
-from .style import BLUE, GREY, NEUTRAL, ORANGE, WINE, colours, faded, new_figure
+from .style import AXIS_ROOM, BLUE, GREY, NEUTRAL, ORANGE, WINE, colours, faded, new_figure
 
 
 def quantity(variable: Variable) -> str:
@@ -94,7 +94,9 @@ def _cycle(scene: Scene) -> Chart:
     hours, flow = _measured_hours(table, variable), _hours_of(table, TRAFFIC)
     classes = [name for name in _class_names(study) or [TRAFFIC] if len(_hours_of(table, name))]
     behind = bool(classes) and variable.kind != TRAFFIC
-    figure = new_figure(y_title=axis_title(sentence(quantity(variable)), variable.unit), barmode="stack", bargap=0.12)
+    figure = new_figure(
+        y_title=axis_title(sentence(quantity(variable)), variable.unit), xaxis=HOUR_AXIS, barmode="stack", bargap=0.12
+    )
     for name, colour in (colours(classes) if _class_names(study) else dict.fromkeys(classes, GREY)).items():
         bars = _hours_of(table, name)
         figure.add_bar(
@@ -105,7 +107,7 @@ def _cycle(scene: Scene) -> Chart:
             marker_line_width=0,
         )
     add_cycle(figure, hours, quantity(variable), WINE, legendrank=1, **({"yaxis": "y2"} if behind else {}))
-    figure.update_layout(xaxis=HOUR_AXIS, yaxis_rangemode="tozero", hovermode="x unified")
+    figure.update_layout(yaxis_rangemode="tozero", hovermode="x unified")
     if behind:
         own = {"title_text": figure.layout.yaxis.title.text, "overlaying": "y", "side": "left", "rangemode": "tozero"}
         figure.update_layout(
@@ -116,6 +118,7 @@ def _cycle(scene: Scene) -> Chart:
                 "zeroline": False,
             },
             yaxis2=own | {"tickmode": "auto"},
+            margin_r=AXIS_ROOM,
         )
     high, low = extremes(hours)
     finding = (

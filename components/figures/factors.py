@@ -23,10 +23,12 @@ from analysis.species import VOC_GROUPS
 from ..views import Chart, Scene, View
 from .diurnal import add_cycle, day_count, extremes
 from .labels import axis_title, interval, label, number
-from .marks import HOUR_AXIS, add_points, clock, hour_span, in_words, log_axis, readable, sentence, some_rows
+from .marks import HOUR_AXIS, add_points, clock, hour_span, in_words, log_axis, readable, sentence
 from .style import BLUE, GREY, GROUP_COLOURS, RED, add_band, error_bars, faded, new_figure
 
 _MOST_BARS = 36
+#: More intervals than this are drawn as a line.
+_MOST_MARKS = 340
 _WHO = {"vehicle": " a vehicle", "non-electric": " a vehicle with exhaust", "fuel": " of fuel", "carbon": " of fuel"}
 
 
@@ -51,13 +53,19 @@ def _in_time(scene: Scene) -> Chart:
         )
     scale, unit = readable(facts["unit"], facts["mean"])
     figure = new_figure("Local time", axis_title(f"{sentence(species)} factor", unit), yaxis_rangemode="tozero")
-    used, selection = some_rows(table.dropna(subset="factor"), "factor")
-    add_points(figure, clock(used["time"]), used["factor"].to_numpy() * scale, "each interval", BLUE)
+    used, selection = table.dropna(subset="factor"), ""
+    if long := len(table) > _MOST_MARKS:
+        line = facts["line"].reset_index(name="factor")
+        style = {"mode": "lines", "name": "each interval", "line": {"color": faded(BLUE, 0.55), "width": 1}}
+        figure.add_scatter(x=clock(line["time"]), y=line["factor"].to_numpy() * scale, **style)
+        selection = " Thinned to the lowest and highest, so no peak is lost." * (line["factor"].count() < len(used))
+    else:
+        add_points(figure, clock(used["time"]), used["factor"].to_numpy() * scale, "each interval", BLUE)
     ends = clock(table["time"].iloc[[0, -1]])
     mean, low, high = ([facts[key] * scale] * 2 for key in ("mean", "ci_low", "ci_high"))
     add_band(figure, ends, mean, low, high, "mean, in its 95 % interval", RED)
-    out, _ = some_rows(table[table["left_out"] != ""])
-    if len(out):
+    out = table[table["left_out"] != ""]
+    if len(out) and not long:
         marker = {"symbol": "x-thin", "size": 7, "line": {"color": GREY, "width": 1.5}}
         figure.add_scatter(
             x=clock(out["time"]), y=[0] * len(out), mode="markers", marker=marker, name="left out",

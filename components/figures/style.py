@@ -22,6 +22,8 @@ WINE, OLIVE, TEAL, GREY = "#A03A68", "#999933", "#44AA99", "#8A94A0"
 #: For lines and marks that are no data series. It shows on light and dark backgrounds alike.
 NEUTRAL = "#6B7785"
 PALETTE = (BLUE, ORANGE, GREEN, RED, SKY, PINK, INDIGO, SAND, WINE, TEAL, OLIVE, GREY)
+#: Width of a vertical axis with its title and labels of up to five characters [px].
+AXIS_ROOM = 74
 FONT = 'Inter, "Segoe UI", Roboto, "Helvetica Neue", "Liberation Sans", Arial, sans-serif'
 
 #: Species groups, in the order in which they are stacked and listed.
@@ -84,7 +86,7 @@ pio.templates["roadplume"] = go.layout.Template(
         "colorway": PALETTE,
         "paper_bgcolor": "rgba(0,0,0,0)",
         "plot_bgcolor": "rgba(0,0,0,0)",
-        "margin": {"l": 8, "r": 12, "t": 30, "b": 8},
+        "margin": {"l": 8, "r": 12, "t": 36, "b": 8},
         "legend": {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom", "traceorder": "normal"},
         "hoverlabel": {"namelength": -1, "font": {"family": FONT}},
         "xaxis": {**_AXIS, "showgrid": False, "showline": True, "zeroline": False, "hoverformat": ""},
@@ -96,7 +98,9 @@ pio.templates.default = "roadplume"
 
 def new_figure(x_title: str = "", y_title: str = "", **layout: Any) -> go.Figure:
     """An empty figure with axis titles, as `axis_title` makes them. The card supplies the title."""
-    return go.Figure(layout={"xaxis_title_text": x_title, "yaxis_title_text": y_title, **layout})
+    # Plotly draws a figure twice if its labels outgrow the margin, so usual labels get their room at once.
+    margin = ({"l": AXIS_ROOM} if y_title else {}) | ({"b": 52} if x_title or "xaxis" in layout else {})
+    return go.Figure(layout={"xaxis_title_text": x_title, "yaxis_title_text": y_title, "margin": margin, **layout})
 
 
 def error_bars(value: Any, low: Any, high: Any) -> dict[str, Any]:

@@ -16,7 +16,7 @@ KEY = "the key"
 SECRET = "Unpublished campaign"
 #: All that is open without the key. Adding to it is a decision: each must reach studies by `access.visit` alone.
 OPEN_PATHS = re.compile(
-    r"/(|<path:path>|_dash-(layout|dependencies|component-suites/.*|update-component)|_favicon.ico|assets/.*|healthz|sign-in|(tables|templates|exports?|slides|deck)\b.*)"
+    r"/(|<path:path>|_dash-(layout|dependencies|component-suites/.*|update-component)|_favicon.ico|assets/.*|healthz|sign-in|(cards|tables|templates|exports?|slides|deck)\b.*)"
 )
 
 

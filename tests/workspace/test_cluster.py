@@ -5,6 +5,8 @@ import sys
 import time
 from contextlib import ExitStack
 
+from redis import Redis
+
 from benchmarks.viewers import ask as ask_for_card
 from pages import all_pages
 from tests.servers import free_port, kill, program, running, serving
@@ -45,6 +47,6 @@ def test_two_servers_share_a_worker_and_survive_its_death(pmf_job, home, tmp_pat
         short = study | {"factors": "3", "starts": "40"}
         assert ask(first, short)[1]["waiting"]
         answers = [until(lambda body, status: not status["waiting"], address, short) for address in (second, first)]
+        assert Redis("127.0.0.1", port).keys("roadplume:results:*")
     assert answers[0] == answers[1]
     assert answers[0][1]["shows"] == "figure"
-    assert not (home / "cache" / "results").exists()  # So the result came through Redis.

@@ -1,0 +1,23 @@
+"""What fills a card. A plain route, since a Dash callback costs the browser more than the figure does."""
+
+from __future__ import annotations
+
+from flask import Blueprint, Response, abort, request
+from plotly.io.json import to_json_plotly
+
+from components.body import CardRequest, fill
+from pages import all_views
+from workspace import access
+
+blueprint = Blueprint("cards", __name__)
+
+
+@blueprint.post("/cards/<name>")
+@access.public
+def card(name: str) -> Response:
+    """The address has the page's query, and the form what the card has already and wants."""
+    view, page = all_views().get(name) or abort(404)
+    request.max_content_length = 2000
+    wanted = CardRequest(**{key: request.form.get(key, "") for key in CardRequest._fields})
+    parts, status = fill(view, page, request.args.to_dict(), wanted)
+    return Response(to_json_plotly({"parts": parts, "status": status}), mimetype="application/json")
