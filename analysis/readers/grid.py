@@ -84,6 +84,8 @@ def _encoding(sample: bytes, whole: bool) -> str:
         return "utf-16-be" if even > odd else "utf-16-le"
     if len(re.findall(rb"[\x00-\x08\x0e-\x19]", sample[:2000])) > 20 or sample.startswith(b"%PDF"):
         raise InputError("this is neither text nor a workbook", "Export it as CSV or Excel.")
+    if sample.isascii():
+        return "utf-8"
     lenient = codecs.getincrementaldecoder("utf-8")("replace").decode(sample, final=whole)
     damaged, sound = lenient.count("\ufffd"), len(re.findall("[\xa0-\u017f\u4e00-\u9fff]", lenient))
     if 0 < 2 * damaged <= sound and b"\xef\xbf\xbd" not in sample:

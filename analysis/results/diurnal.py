@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import Literal
 
 import numpy as np
@@ -95,6 +96,10 @@ class OneSpecies(Params):
     species: str | None = option(None, "Species", choices=species_choices, start=first_species)
 
 
+class CycleParams(OneSpecies, DiurnalParams):
+    pass
+
+
 class WeekParams(OneSpecies, WeekendParams):
     pass
 
@@ -135,9 +140,21 @@ def _cycles(labels: list[dict[str, str]], cycles: list[dict[str, Floats]]) -> pd
 
 @result("diurnal", "Mean of each hour of the day", DiurnalParams, needs=NEEDS)
 def diurnal(study: Study, params: DiurnalParams) -> Output:
+    return _diurnal(study, params, variables(study).values())
+
+
+@result("species-cycle", "One species and the traffic, by hour of the day", CycleParams, needs=NEEDS)
+def species_cycle(study: Study, params: CycleParams) -> Output:
+    assert params.species
+    own = {variable.name for variable in of_species(study, params.species)}
+    shown = [each for each in variables(study).values() if each.name in own or each.kind in (TRAFFIC, "vehicle class")]
+    return _diurnal(study, params, shown)
+
+
+def _diurnal(study: Study, params: DiurnalParams, shown: Iterable[Variable]) -> Output:
     notes = _input_notes(study)
     labels, cycles, slow = [], [], []
-    for variable in variables(study).values():
+    for variable in shown:
         if _too_slow(variable):
             slow.append(variable.name)
             continue

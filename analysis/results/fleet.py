@@ -100,15 +100,17 @@ class LineParams(FitParams):
     vehicle_class: str | None = option(None, "Vehicle class", choices=_classes, start=_first_class)
 
 
-def _observe(study: Study, params: ClassParams) -> tuple[dict[str, Observations], dict[str, str], list[str]]:
-    """Each species' observations, why the others have none, and notes."""
+def _observe(
+    study: Study, params: ClassParams, only: str | None = None
+) -> tuple[dict[str, Observations], dict[str, str], list[str]]:
+    """Each species' observations, why the others have none, and notes. Those but `only` may be left out."""
     if params.site == "roadside":
         return _beside_road(study, params.rules)
     factors = all_factors(study, params.rules)
     observed = {}
-    series = {name: (each, each.values) for name, each in factors.series.items()}
+    series = {name: (each, each.values) for name, each in factors.series.items() if only in (None, name)}
     for total, members in _totals(list(factors.series)).items():
-        if len({factors.series[name].spans.key for name in members}) == 1:
+        if only in (None, total) and len({factors.series[name].spans.key for name in members}) == 1:
             series[total] = (
                 factors.series[members[0]],
                 np.sum([factors.series[name].values for name in members], axis=0),
@@ -253,8 +255,8 @@ def class_factors(study: Study, params: ClassParams) -> Output:
 
 
 def _one_species(study: Study, params: FitParams) -> tuple[Observations, list[str]]:
-    observed, refused, notes = _observe(study, params)
     name = params.species or ""
+    observed, refused, notes = _observe(study, params, name)
     if name not in observed:
         why = refused.get(name, f"It is not measured over common intervals at the {params.site}.")
         raise InputError(f"{name} cannot be split by class. {why}", "Choose another species.")

@@ -9,7 +9,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from analysis.errors import InputError
-from analysis.results.diurnal import OneSpecies, diurnal, first_species, of_species, weekday_weekend
+from analysis.results.diurnal import diurnal, first_species, of_species, species_cycle, weekday_weekend
 from analysis.study import Study
 from analysis.traffic import FLOW_UNIT
 from analysis.variables import TRAFFIC, Variable, variables
@@ -89,7 +89,7 @@ def extremes(hours: pd.DataFrame) -> tuple[pd.Series, pd.Series]:
 
 def _cycle(scene: Scene) -> Chart:
     table, study = scene.output.table, scene.study
-    shown = of_species(study, scene.options.species)
+    shown = of_species(study, scene.params.species)
     variable = next((each for each in shown if each.kind == "increment"), shown[0])
     hours, flow = _measured_hours(table, variable), _hours_of(table, TRAFFIC)
     classes = [name for name in _class_names(study) or [TRAFFIC] if len(_hours_of(table, name))]
@@ -134,10 +134,10 @@ def _cycle(scene: Scene) -> Chart:
     )
     return Chart(
         figure,
-        table[table["variable"].isin([*(each.name for each in shown), TRAFFIC, *classes])],
+        table,
         caption,
         finding + ".",
-        title=f"{sentence(scene.options.species)}{' and traffic' * behind} over the day",
+        title=f"{sentence(scene.params.species)}{' and traffic' * behind} over the day",
     )
 
 
@@ -233,7 +233,7 @@ _METHOD = (
     "\n\nEach day gives one value for each hour. The mean and its Student interval are taken over the days, "
     "because readings of the same day are not independent."
 )
-CYCLE = View("diurnal-cycle", "Concentration and traffic over the day", diurnal, _cycle, _METHOD, options=OneSpecies)
+CYCLE = View("diurnal-cycle", "Concentration and traffic over the day", species_cycle, _cycle, _METHOD)
 WEEK = View("weekday-weekend", "Weekdays against weekends", weekday_weekend, _week, _METHOD)
 MIX = View(
     "fleet-mix",

@@ -58,7 +58,8 @@ def _in_time(scene: Scene) -> Chart:
         line = facts["line"].reset_index(name="factor")
         style = {"mode": "lines", "name": "each interval", "line": {"color": faded(BLUE, 0.55), "width": 1}}
         figure.add_scatter(x=clock(line["time"]), y=line["factor"].to_numpy() * scale, **style)
-        selection = " Thinned to the lowest and highest, so no peak is lost." * (line["factor"].count() < len(used))
+        if line["factor"].count() < len(used):
+            selection = " Thinned to the lowest and highest, so no peak is lost."
     else:
         add_points(figure, clock(used["time"]), used["factor"].to_numpy() * scale, "each interval", BLUE)
     ends = clock(table["time"].iloc[[0, -1]])

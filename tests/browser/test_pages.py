@@ -144,3 +144,16 @@ def test_a_scenario_lives_in_its_address(server, new_page, settle):
     other = new_page()
     other.goto(page.url)
     expect(other.locator("#finding")).to_contain_text("cuts NOₓ by 61 %")
+
+
+def test_a_card_waits_faded_for_a_silent_server(server, new_page, settle):
+    page = new_page(allow=["ERR_FAILED"])
+    page.goto(f"{server}/diurnal".replace("//d", "/d"))
+    settle(page)
+    page.route("**/cards/**", lambda route: route.abort())
+    page.get_by_role("combobox", name="Days").click()
+    page.get_by_role("option", name="Weekends").click()
+    expect(page.locator(".toast")).to_contain_text("does not answer")
+    expect(page.locator(".main")).to_have_attribute("aria-busy", "true")
+    page.unroute("**/cards/**")
+    expect(page.locator(".main .caption")).to_contain_text("mean of 2 days")

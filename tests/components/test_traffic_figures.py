@@ -1,5 +1,6 @@
 """The diurnal, factor and fleet pages on awkward studies: each card draws, is absent, or says what to do."""
 
+import base64
 import re
 
 import numpy as np
@@ -89,3 +90,12 @@ def test_findings_of_the_example():
     assert re.search(r"1[789]\d g/km", render(VIEWS["factor-series"], study, {"species": "CO2"}).finding)
     assert "heavy diesel" in render(VIEWS["class-excess"], study, {"species": "NOx"}).finding
     assert len(render(VIEWS["published-factors"], study, {}).table) == 9
+
+
+def test_a_long_campaign_is_thinned_and_keeps_its_peak(make_study):
+    outlet = np.where(np.arange(3000) == 1234, 505.0, 15.0 + np.arange(3000) % 7)
+    study = make_study(tunnel(3000, outlet=series({"NH3 (ug/m3)": outlet}, hours=3000)))
+    card = render(VIEWS["factor-series"], study, {})
+    drawn = np.frombuffer(base64.b64decode(card.figure["data"][0]["y"]["bdata"]))
+    assert (len(drawn) < 1000, drawn.max(), len(card.table)) == (True, pytest.approx(500), 3000)
+    assert "Thinned" in card.caption
