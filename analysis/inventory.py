@@ -51,6 +51,14 @@ def total(rows: pd.DataFrame) -> Estimate:
     return Estimate(value, value - error, value + error)
 
 
+def relative_change(rows: pd.DataFrame) -> Estimate:
+    """By how much the rows' `scale` changes their sum [%]. An error that baseline and scenario share cancels."""
+    baseline = rows["value"].sum() or np.nan
+    change = (rows["value"] * rows["scale"]).sum() / baseline - 1
+    left = total(rows.assign(value=0.0, error=rows["error"] * (rows["scale"] - 1 - change) / baseline))
+    return Estimate(100 * change, 100 * (change + left.low), 100 * (change + left.high))
+
+
 def with_potentials(
     rows: pd.DataFrame, nox: str, exhaust_mir: float, evaporation_mir: float
 ) -> tuple[pd.DataFrame, list[str]]:

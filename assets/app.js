@@ -127,8 +127,10 @@
     if (current()) document.documentElement.dataset.settled = "true";
   }
 
+  const queryWith = (changes) => Object.fromEntries(Object.entries({ ...state.query, ...changes }).filter(([, text]) => text !== null));
+
   function setKeys(changes) {
-    state.query = Object.fromEntries(Object.entries({ ...state.query, ...changes }).filter(([, text]) => text !== null));
+    state.query = queryWith(changes);
     history.replaceState(history.state, "", location.pathname + search(state.query));
     update({ main: true });
   }
@@ -199,6 +201,8 @@
   document.addEventListener("click", (event) => {
     const button = event.target.closest?.("[data-card] [data-action]");
     if (button) actions[button.dataset.action]?.(button.closest("[data-card]"), button);
+    const preset = event.target.closest?.("[data-preset]");
+    if (preset) location.assign(location.pathname + search(queryWith(JSON.parse(preset.dataset.preset))));
   });
   document.addEventListener(
     "toggle",

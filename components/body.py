@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -15,6 +16,7 @@ from workspace.access import Visit
 from . import cards
 from .cards import Outcome, part
 from .controls import controls, declared_keys
+from .figures.labels import pretty
 from .glossary import explained
 from .grid import grid
 from .notices import error_notice, missing_panel, more_with_other_files
@@ -33,7 +35,7 @@ def page_body(page: Page, visit: Visit, query: Mapping[str, str]) -> list[Compon
         return [missing_panel(page, visit)]
     keys = declared_keys(views)
     on_cards = {name for view in views for name in view.controls}
-    bar = controls(page.controls, keys, study, query)
+    bar = [*_presets(page, visit), *controls(page.controls, keys, study, query)]
     if any(name not in page.controls and name not in on_cards for name in keys):
         more = [
             html.Summary("More settings"),
@@ -51,6 +53,15 @@ def page_body(page: Page, visit: Visit, query: Mapping[str, str]) -> list[Compon
         html.Div(id="rest", className="cards", disable_n_clicks=True, **{"data-after": main.name}),
         dcc.Store("rest-request"),
     ]
+
+
+def _presets(page: Page, visit: Visit) -> list[Component]:
+    presets = page.presets(visit.study) if page.presets else {}
+    buttons = [
+        html.Button(pretty(text), type="button", className="button", **{"data-preset": json.dumps(keys)})
+        for text, keys in presets.items()
+    ]
+    return [html.Div([html.Strong("Try"), *buttons], className="presets")] if buttons else []
 
 
 def _finding(outcome: Outcome) -> list[str | Component]:

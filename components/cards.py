@@ -68,8 +68,8 @@ def part(view: View | Any, name: str) -> dict[str, Any]:
 
 def attempt(view: View, visit: Visit, query: Mapping[str, str], *, action: str = "", who: str = "") -> Outcome:
     """Draw a view, or start, join, `retry` or `cancel` its job. Never raises."""
-    if view.switch and query.get(view.name) != "true":
-        return Outcome(off=True, key="off")
+    if not view.is_on(query):
+        return Outcome(off=True, key="off") if view.switch else Outcome()
     try:
         drawing = Drawing.of(view, visit.study, query)
         if card := drawing.cached():
@@ -170,7 +170,7 @@ def frame(
 ) -> Component:
     """A card. The main one comes filled with its `outcome`; the others are asked for afterwards."""
     if view.switch:
-        controls = [html.Div(switch(view.name, view.switch, query.get(view.name) == "true")), *controls]
+        controls = [html.Div(switch(view.name, view.switch, view.is_on(query))), *controls]
     card = outcome.card if outcome else None
     method = [html.P(pretty(paragraph)) for paragraph in view.method.split("\n\n")]
     widths = [html.Option(text, value=value) for value, text in _WIDTHS.items()]

@@ -78,7 +78,7 @@ class Drawing:
         chart = self.view.draw(Scene(self.study, output, self.params, self.options))
         if chart is None:
             return None
-        simulated = self.study.settings.simulated
+        simulated = self.study.settings.simulated and not chart.published
         card = Card(
             title=pretty(chart.title or self.view.title),
             figure=None if chart.figure is None else figure_json(chart.figure, simulated),

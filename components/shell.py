@@ -58,7 +58,7 @@ def _navigation(current: Page, pages: Sequence[Page], keys: Mapping[str, str], s
         if page is current:
             items.append(html.A(page.title, href="#content", className="nav-item", **{"aria-current": "page"}))
             continue
-        lacking = study is not None and page.views and not any(view.result.available(study) for view in page.views)
+        lacking = study is not None and page.views and not any(view.suits(study) for view in page.views)
         hint = "This study lacks the files for this page" if lacking else page.question
         classes = "nav-item lacking" if lacking else "nav-item"
         items.append(dcc.Link(page.title, href=url(page.route, keys), className=classes, title=hint))

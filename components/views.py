@@ -53,6 +53,8 @@ class Chart:
     warning: str = ""
     #: Height on the page [px]. The main figure fits above the fold up to 400.
     height: int = 380
+    #: It holds published values only, so it is not called simulated with its study.
+    published: bool = False
 
 
 @dataclass(frozen=True)
@@ -76,10 +78,20 @@ class View:
     section: str = ""
     #: The label of a switch that must be on before anything is computed: for long work.
     switch: str = ""
+    #: The name of the view whose switch brings this one too.
+    follows: str = ""
     #: Zooming along a time axis sets the key `window` (start, end) and draws the card again.
     zoom: bool = False
     #: Narrows the studies that it is offered for, beyond the roles that its result needs.
     when: Callable[[Study], bool] | None = None
+
+    @property
+    def switch_key(self) -> str:
+        """The key that must be `true` for it to be computed, if any."""
+        return self.name if self.switch else self.follows
+
+    def is_on(self, query: Mapping[str, str]) -> bool:
+        return not self.switch_key or query.get(self.switch_key) == "true"
 
     def suits(self, study: Study) -> bool:
         return self.result.available(study) and (self.when is None or self.when(study))
@@ -103,6 +115,8 @@ class Page:
     controls: Sequence[str] = ()
     #: Puts the controls in a column beside the main figure: for many sliders.
     controls_beside: bool = False
+    #: Settings worth trying, each a button above the controls: label -> keys, where None clears a key.
+    presets: Callable[[Study], Mapping[str, Mapping[str, str | None]]] | None = None
     #: Small, simple figures for the summary, with findings worded for someone who is no chemist.
     headlines: Sequence[View] = ()
     #: Views that `extra` places itself, with `cards.frame`.

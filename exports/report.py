@@ -86,7 +86,7 @@ def every_item(pages: Sequence[Page], study: Study, queries: Mapping[str, Mappin
     return [
         Item(view, view.title, section, keys_of(view, queries.get(page.route, {})))
         for view, page, section in listed
-        if view.suits(study) and (not view.switch or queries.get(page.route, {}).get(view.name) == "true")
+        if view.suits(study) and view.is_on(queries.get(page.route, {}))
     ]
 
 
@@ -109,8 +109,9 @@ def by_route(pages: Sequence[Page], study: Study, keys: Mapping[str, str]) -> di
 
 
 def default_slides(pages: Sequence[Page], study: Study) -> list[Slide]:
-    """The deck of a study with nothing pinned: the main figure of each page that it can feed."""
-    firsts = (next((view for view in page.views if view.suits(study) and not view.switch), None) for page in pages)
+    """The deck of a study with nothing pinned: the main figure of each page that has a finding for the summary."""
+    telling = (page for page in pages if any(view.suits(study) for view in page.headlines))
+    firsts = (next((view for view in page.views if view.suits(study) and view.is_on({})), None) for page in telling)
     return [Slide(id=f"default-{view.name}", view=view.name) for view in firsts if view]
 
 

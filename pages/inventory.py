@@ -15,10 +15,12 @@ PAGE = Page(
         inventory.ROADS,
         inventory.VAPOURS,
         inventory.AEROSOL,
+        inventory.AEROSOL_FUELS,
         inventory.DISTANCES,
         inventory.FLEET,
     ],
     controls=["electrify", "distance", "factor", "evaporation_control", "evaporative_share"],
     controls_beside=True,
+    presets=inventory.presets,
     headlines=[inventory.HEADLINE],
 )

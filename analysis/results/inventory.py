@@ -16,7 +16,7 @@ from ..mixtures import organics
 from ..params import Params, option
 from ..series import listed
 from ..study import Study
-from ..vehicles import fuel_of
+from ..vehicles import fuel_of, has_exhaust
 from .factors import is_tunnel, tunnel_factors
 from .fleet import class_factors
 from .reactivity import NoxParams
@@ -47,9 +47,8 @@ def _classes(study: Study) -> list[str]:
     files = inventory_files(study)
     named = pd.concat([files.masses, files.factors])["vehicle_class"]
     driven = files.activity["vehicle_class"]
-    return list(
-        dict.fromkeys(named if len(files.masses) and files.factors.empty else [*files.masses["vehicle_class"], *driven])
-    )
+    names = named if len(files.masses) and files.factors.empty else [*files.masses["vehicle_class"], *driven]
+    return [name for name in dict.fromkeys(names) if has_exhaust(name) or name in set(named)]
 
 
 class InventoryParams(NoxParams):
@@ -98,22 +97,30 @@ def _factors(study: Study, source: str) -> tuple[pd.DataFrame, list[str]]:
         tables = class_factors(study).tables
         rows = _as_factors(pd.concat([tables["classes"], tables["totals"]]), "species", "estimate")
         rows = rows.assign(fuel=rows["vehicle_class"].map(fuel_of), origin=rows["vehicle_class"])
-        return rows[model.COLUMNS], [tunnel, "Classes are matched to those of the traffic file by name."]
+        notes = [
+            tunnel,
+            "Classes are matched to those of the traffic file by name. Their errors are added as if independent, "
+            "though one fit gives them all: an interval over several classes is approximate.",
+        ]
+        if len(below := rows[rows["value"] < 0]):
+            pairs = listed([f"{row.pollutant} of {row.vehicle_class}" for row in below.itertuples()])
+            notes.append(f"Fitted below zero, and kept so that the sums stay unbiased: {pairs}.")
+        return rows[model.COLUMNS], notes
     classes = files.activity[["vehicle_class", "fuel"]].drop_duplicates()
     if source == "fleet":
-        tables = tunnel_factors(study).tables
+        tables = tunnel_factors(study, basis="non-electric" if is_tunnel(study) else "vehicle").tables
         sums = tables["groups"][tables["groups"]["group"].isin(_SUMS)].rename(columns={"group": "species"})
         rows = _as_factors(pd.concat([tables["species"], sums]), "species", "mean")
-        if "per_non_electric" in rows:
-            tunnel += " The average is over all vehicles counted, electric ones too."
+        average = "the average factor of the vehicles with exhaust" if is_tunnel(study) else "the factors file's value"
         burning = classes[~classes["fuel"].isin(["electric", "no engine"])]
         rows = burning.merge(rows, how="cross").assign(origin="fleet")
-        return rows[model.COLUMNS], [tunnel, "Every class with exhaust takes the fleet's average factor."]
+        return rows[model.COLUMNS], [tunnel, f"Every class with exhaust takes {average}."]
     known = published_factors().query("unit == 'mg/km'").sort_values("year")
     known = known.assign(fuel=known["vehicles"].map(fuel_of)).query("fuel in ['gasoline', 'diesel', 'gas']")
     known = known.drop_duplicates(["fuel", "species"], keep="last")
     names = known["species"].map(lambda name: EXHAUST if species.is_total(name) and "IVOC" not in name else name)
     rows = classes.merge(known.assign(pollutant=names, value=known["value"] / 1e3, error=np.nan, road=""), on="fuel")
+    rows = rows[~(rows["vehicles"].str.contains("heavy") & rows["vehicle_class"].str.contains(r"(?i)light|\bld|car"))]
     cited = listed(list(rows["reference"].unique()))
     return rows.assign(origin="")[model.COLUMNS], [f"The newest published factor of each fuel is used: {cited}."]
 
@@ -213,14 +220,16 @@ def scenario(study: Study, params: ScenarioParams) -> Output:
     for name in {*params.electrify, *params.distance, *params.factor} - {*rows["vehicle_class"]}:
         notes.append(f"{name} has no emissions with these factors, so changing it changes nothing.")
     scale = model.policy_scale(rows, params.electrify, params.distance, params.factor, vapour)
+    rows, more = _potentials(rows.assign(scale=scale), params)
+    notes += more
     sums: dict[str, pd.Series] = {}
-    for name, by in (("baseline", 1), ("scenario", scale), ("change", scale - 1)):
-        scaled, more = _potentials(rows.assign(value=rows["value"] * by, error=rows["error"] * by), params)
+    for name, by in (("baseline", 1), ("scenario", rows["scale"]), ("change", rows["scale"] - 1)):
+        scaled = rows.assign(value=rows["value"] * by, error=rows["error"] * by)
         own = _sums(scaled, ["pollutant"]).set_index("pollutant")
         sums |= {name: own["value"], f"{name}_ci_low": own["ci_low"], f"{name}_ci_high": own["ci_high"]}
-        notes += more if name == "baseline" else []
     table = pd.DataFrame({"unit": "t/a", **sums}).reset_index()
-    table["change_percent"] = 100 * table["change"] / table["baseline"].replace(0, np.nan)
+    percent = [model.relative_change(own) for _, own in rows.groupby("pollutant", sort=False)]
+    table[["change_percent", "change_percent_ci_low", "change_percent_ci_high"]] = np.array(percent)
     methods = (
         "Each class's emissions were scaled by its electric share, distance and factor; evaporation follows distance."
     )

@@ -196,6 +196,7 @@ Nothing here was measured. `python -m benchmarks.simulate.urban_tunnel` writes t
 | Fleet factors of the VOCs | Feng et al. (2021), Atmosphere 12, 861, Table 2 |
 | Fleet factors of the IVOCs | Fang et al., Zhujiang tunnel, Table S1 |
 | Shapes of the day, noise, light diesel's NH3, and every other split among classes | Our choices: do not cite them |
+| The district's fleet in `inventory.csv` | Made up |
 
 The fans run for {len(FAN_HOURS)} hours, and the outlet's NH3 misses most of {len(CALIBRATION_HOURS)} more.
 Hourly factors scatter less than Li's did, so that six days can tell the classes apart.
@@ -207,10 +208,27 @@ Hourly factors scatter less than Li's did, so that six days can tell the classes
 {header}{rows}"""
 
 
+def _city_fleet() -> pd.DataFrame:
+    """A made-up district's fleet, to which the inventory applies the tunnel's factors."""
+    fleet = {
+        "gasoline": ("gasoline", 400_000, 8_000, 4_000),
+        "LPG taxi": ("LPG", 8_000, 70_000, 15_000),
+        "light diesel": ("diesel", 12_000, 15_000, 8_000),
+        "heavy diesel": ("diesel", 6_000, 12_000, 40_000),
+        "electric": ("electric", 50_000, 11_000, 4_000),
+    }
+    rows = [
+        (name, fuel, road, vehicles, mileage)
+        for name, (fuel, vehicles, *mileages) in fleet.items()
+        for road, mileage in zip(("streets", "expressways"), mileages, strict=True)
+    ]
+    return pd.DataFrame(rows, columns=["class", "fuel", "road", "vehicles", "mileage (km/a)"])
+
+
 def write(folder: Path, seed: int = SEED) -> Campaign:
     campaign = simulate(seed)
     folder.mkdir(parents=True, exist_ok=True)
-    for name, table in campaign.files.items():
+    for name, table in (campaign.files | {"inventory.csv": _city_fleet()}).items():
         table.to_csv(folder / name, index=False, lineterminator="\n")
     (folder / "study.toml").write_text(_settings(list(campaign.files)), encoding="utf-8")
     (folder / "README.md").write_text(_readme(campaign.truth), encoding="utf-8")

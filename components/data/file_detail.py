@@ -118,6 +118,10 @@ def _settings(settings: StudySettings, file: StudyFile, table: Table | None) -> 
 
 def _meaning(table: Table, name: str) -> str:
     """What a column was taken for."""
+    if name in ("time", "end"):
+        return f"{'start' if name == 'time' else 'end'} of the period"
+    if name in DESCRIPTORS and pd.api.types.is_numeric_dtype(table.data[name]) and name not in ("sample", "site"):
+        return "condition at the site"
     if name in DESCRIPTORS or not pd.api.types.is_numeric_dtype(table.data[name]):
         return "describes the row"
     if table.role == "traffic":

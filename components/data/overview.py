@@ -165,7 +165,8 @@ def _site_described(settings: StudySettings) -> Component:
 def lacks(page: Page, study: Study) -> tuple[str, bool]:
     """What the study lacks for a page, or nothing; and whether it has a part of what is needed."""
     needs = [roles for view in page.views for roles in view.result.needs]
-    met = [roles for view in page.views if view.suits(study) for roles in view.result.needs if study.has(*roles)]
+    suiting = (view.result.needs or [()] for view in page.views if view.suits(study))
+    met = [roles for options in suiting for roles in options if study.has(*roles)]
     if not met:
         unmet = [roles for roles in needs if not study.has(*roles)]
         if not unmet:

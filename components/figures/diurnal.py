@@ -202,29 +202,28 @@ def _worst_hour(scene: Scene) -> Chart | None:
     rivals = hours[hours["ci_high"] >= high["ci_low"]]
     figure = new_figure(y_title=axis_title(species, variable.unit), xaxis=HOUR_AXIS | {"title_text": ""}, margin_t=8)
     figure.update_xaxes(tickvals=HOUR_AXIS["tickvals"][::2], ticktext=HOUR_AXIS["ticktext"][::2])
-    shades = [WINE if hour == high["hour"] else faded(NEUTRAL, 0.45) for hour in hours["hour"]]
+    tied = {*rivals["hour"]} - {high["hour"]}
+    shade = dict.fromkeys(tied, faded(WINE, 0.55)) | {high["hour"]: WINE}
+    shades = [shade.get(hour, faded(NEUTRAL, 0.45)) for hour in hours["hour"]]
     figure.add_bar(x=list(hours["hour"]), y=list(hours["mean"]), marker_color=shades, name=label(species))
     place = {"outlet": "in the tunnel", "roadside": "beside the road", "ambient": "in the city's air"}[variable.kind]
-    times = (
-        f", {number(high['mean'] / low['mean'], 2)} times the level at {hour_span(low['hour'])}"
-        if low["mean"] > 0
-        else ""
-    )
     if np.isnan(high["ci_low"]):
         certainty = "That hour was measured on one day only, so another day may differ."
     else:
         certainty = f"That hour's mean is {interval(high['mean'], high['ci_low'], high['ci_high'], variable.unit)}."
-        if len(rivals) > 1:
-            certainty += (
-                f" {len(rivals) - 1} other hour{'s come' if len(rivals) > 2 else ' comes'} close enough to be as bad."
-            )
-    return Chart(
-        figure,
-        hours,
-        f"Mean of each hour over {day_count(hours)}.",
-        f"The level of {in_words(species)} {place} is highest at {hour_span(high['hour'])}{times}.",
-        certainty,
-    )
+        if tied:
+            certainty += f" {len(tied)} other hour{'s come' if len(tied) > 1 else ' comes'} close enough to be as bad."
+    worst, best = hour_span(high["hour"]), hour_span(low["hour"])
+    times = f"{number(high['mean'] / low['mean'], 2)} times as high" if low["mean"] > 0 else ""
+    if low["hour"] in tied:
+        claim = "shows no clear cycle over the day"
+    elif tied:  # The intervals single out no worst hour.
+        claim = f"is {times} at {worst} as at {best}" if times else f"is higher at {worst} than at {best}"
+    else:
+        claim = f"is highest at {worst}" + (f", {times} as at {best}" if times else "")
+    finding = f"The level of {in_words(species)} {place} {claim}."
+    caption = f"Mean of each hour over {day_count(hours)}." + (" Coloured: the worst hours." if tied else "")
+    return Chart(figure, hours, caption, finding, certainty)
 
 
 _METHOD = (

@@ -69,7 +69,7 @@ def _in_time(scene: Scene) -> Chart:
     if len(out) and not long:
         marker = {"symbol": "x-thin", "size": 7, "line": {"color": GREY, "width": 1.5}}
         figure.add_scatter(
-            x=clock(out["time"]), y=[0] * len(out), mode="markers", marker=marker, name="left out",
+            x=clock(out["time"]), y=[0] * len(out), mode="markers", marker=marker, name="left out", cliponaxis=False,
             text=list(out["left_out"]), hovertemplate="%{x}<br>%{text}<extra></extra>",
         )  # fmt: skip
     finding = f"The fleet's {species} factor is {factor_text(facts, scene.params.basis)}"

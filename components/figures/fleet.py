@@ -196,7 +196,13 @@ def _published(scene: Scene) -> Chart | None:
         return None
     table = rows[["vehicles", "unit", "value", "spread", "place", "year", "source"]].dropna(axis=1, how="all")
     title = f"Published {scene.params.species} factors by class"
-    return Chart(None, table.assign(year=table["year"].map("{:.0f}".format)), "As the papers print them.", title=title)
+    return Chart(
+        None,
+        table.assign(year=table["year"].map("{:.0f}".format)),
+        "As the papers print them.",
+        title=title,
+        published=True,
+    )
 
 
 def _headline(scene: Scene) -> Chart | None:

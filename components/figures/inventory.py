@@ -9,11 +9,13 @@ import pandas as pd
 from analysis.errors import InputError
 from analysis.inventory import OZONE, SOA
 from analysis.inventory_files import EVAPORATION, EXHAUST, inventory_files
-from analysis.results.inventory import LEFT_OUT, inventory, inventory_activity, scenario
+from analysis.params import to_text
+from analysis.results.inventory import LEFT_OUT, ScenarioParams, inventory, inventory_activity, scenario
 from analysis.study import Study
 
 from ..views import Chart, Scene, View
 from .labels import interval, label, number
+from .marks import sentence
 from .style import BLUE, GREY, colours, error_bars, faded, new_figure
 
 _METHOD = (
@@ -27,7 +29,36 @@ def _yearly(tonnes: float) -> str:
     return f"{number(tonnes / 1000)} kt" if abs(tonnes) >= 1000 else f"{number(tonnes)} t"
 
 
-def _outcome(table: pd.DataFrame) -> str:
+def _pollutants(rows: pd.DataFrame) -> pd.Series:
+    """Their labels. Beside evaporation, VOCs are those of the exhaust alone."""
+    apart = {EXHAUST: "exhaust VOCs", EVAPORATION: "evaporated VOCs"} if EVAPORATION in set(rows["pollutant"]) else {}
+    return rows["pollutant"].map(lambda name: label(apart.get(name, name)))
+
+
+def _gaps(scene: Scene) -> str:
+    return "".join(f" {note}" for note in scene.output.notes if note.startswith(("No bulk SOA", "No factors")))
+
+
+def presets(study: Study) -> dict[str, dict[str, str | None]]:
+    """A few measures that suit this inventory, to start from."""
+    try:
+        table = inventory(study).table
+    except InputError:
+        return {}
+    rows = table[table["pollutant"] == ("NOx" if "NOx" in set(table["pollutant"]) else table["pollutant"].iloc[0])]
+    largest = rows.sort_values("value")["vehicle_class"].iloc[-1]
+    classes = ScenarioParams.option_of("distance").choices_for(study) or {}
+    measures = {
+        f"{sentence(largest)}: half electric": {"electrify": to_text({largest: 50})},
+        "20 % less driving": {"distance": to_text(dict.fromkeys(classes, -20))},
+    }
+    if table["value"][table["pollutant"] == EVAPORATION].sum() > 0:
+        measures["Capture 80 % of evaporation"] = {"evaporation_control": "80"}
+    none: dict[str, str | None] = dict.fromkeys(("electrify", "distance", "factor", "evaporation_control"))
+    return {text: none | keys for text, keys in (measures | {"No measure": {}}).items()}
+
+
+def _outcome(table: pd.DataFrame, params: ScenarioParams) -> str:
     rows = table.set_index("pollutant").dropna(subset="change_percent")
     moved = rows[rows["change_percent"].abs() >= 0.05]
     if moved.empty:
@@ -40,14 +71,20 @@ def _outcome(table: pd.DataFrame) -> str:
     texts = []
     for name in names:
         row = moved.loc[name]
-        low, high = sorted(abs(100 * row[bound] / row["baseline"]) for bound in ("change_ci_low", "change_ci_high"))
-        if row["change_ci_low"] < 0 < row["change_ci_high"]:
+        bounds = row["change_percent_ci_low"], row["change_percent_ci_high"]
+        low, high = sorted(map(abs, bounds))
+        if bounds[0] < 0 < bounds[1]:
             texts.append(f"makes no clear change to {name}")
         else:
             size = abs(row["change_percent"])
-            amount = interval(size, low, high, "%") if high > low else f"{number(size, 2)} %"
+            amount = interval(size, low, high, "%") if high - low > 0.01 else f"{number(size, 2 + (size >= 99.5))} %"
             texts.append(f"{'cuts' if row['change'] < 0 else 'raises'} {name} by {amount}")
-    return f"This scenario {', '.join(texts[:-1])}{' and ' if texts[:-1] else ''}{texts[-1]}."
+    subject = "This scenario"
+    if params.evaporative_share:
+        measured = params.electrify or params.distance or params.factor or params.evaporation_control
+        subject = f"Correcting evaporation to {params.evaporative_share:g} % of the VOCs"
+        subject += ", with these measures," if measured else ""
+    return f"{subject} {', '.join(texts[:-1])}{' and ' if texts[:-1] else ''}{texts[-1]}."
 
 
 def _scenario(scene: Scene) -> Chart:
@@ -64,7 +101,7 @@ def _scenario(scene: Scene) -> Chart:
             f" ({change:+.0f} %)".replace("-", "−") if name == "scenario" and abs(change) >= 0.5 else ""
             for change in rows["change_percent"]
         ]
-        names = rows["pollutant"].map(label)
+        names = _pollutants(rows)
         figure.add_bar(
             y=names,
             x=value,
@@ -93,7 +130,7 @@ def _scenario(scene: Scene) -> Chart:
         if rows["baseline_ci_low"].notna().any()
         else "The inventory has no intervals."
     )
-    return Chart(figure, table, f"{errors} {LEFT_OUT}", _outcome(table), height=400)
+    return Chart(figure, table, f"{errors} {LEFT_OUT}{_gaps(scene)}", _outcome(table, scene.params), height=400)
 
 
 def _shares(part: str, only: tuple[str, ...], scene: Scene) -> Chart | None:
@@ -108,7 +145,7 @@ def _shares(part: str, only: tuple[str, ...], scene: Scene) -> Chart | None:
     for name, colour in colours(table[key]).items():
         own = rows[rows[key] == name]
         figure.add_bar(
-            y=own["pollutant"].map(label),
+            y=_pollutants(rows)[own.index],
             x=own["share_percent"],
             orientation="h",
             name=label(name or "not stated"),
@@ -121,10 +158,9 @@ def _shares(part: str, only: tuple[str, ...], scene: Scene) -> Chart | None:
         f"Of the {_yearly(own['value'].sum())} of {pollutant} a year, "
         f"{top['share_percent']:.0f} % comes from “{top[key]}”."
     )
-    certainty = "It is as sure as the inventory's distances and factors; real driving often emits more than they say."
-    return Chart(
-        figure, rows, f"{rows[key].nunique()} {part}. The table has the masses.", finding, certainty, height=340
-    )
+    certainty = "It is as sure as the inventory's distances and factors."
+    caption = f"The table has the masses.{_gaps(scene)}"
+    return Chart(figure, rows, caption, finding, certainty, height=min(340, 150 + 45 * rows["pollutant"].nunique()))
 
 
 def _evaporation(scene: Scene) -> Chart | None:
@@ -167,7 +203,7 @@ def _roads(scene: Scene) -> Chart:
             marker_color=colour,
         )
     top = scene.output.tables["fleet"].sort_values("distance").iloc[-1]
-    finding = f"“{top['vehicle_class']}” drive {top['distance_percent']:.0f} % of the distance."
+    finding = f"The class “{top['vehicle_class']}” drives {top['distance_percent']:.0f} % of the distance."
     return Chart(figure, table, f"{table['vehicle_class'].nunique()} classes.", finding, height=340)
 
 
@@ -219,6 +255,9 @@ CLASSES = View(
 FUELS = View("inventory-fuels", "Emissions by fuel", inventory, partial(_shares, "fuels", ()), _METHOD)
 ROADS = View("inventory-roads", "Emissions by road type", inventory, partial(_shares, "roads", ()), _METHOD)
 VAPOURS = View("inventory-evaporation", "Exhaust and evaporation", inventory, _evaporation, _METHOD)
+AEROSOL_FUELS = View(
+    "inventory-aerosol-fuels", "POA and SOA potential by fuel", inventory, partial(_shares, "fuels", _AEROSOL), _METHOD
+)
 AEROSOL = View(
     "inventory-aerosol", "POA and SOA potential by class", inventory, partial(_shares, "classes", _AEROSOL), _METHOD
 )

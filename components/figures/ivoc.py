@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import re
+from dataclasses import replace
+
 import pandas as pd
 import plotly.graph_objects as go
 
@@ -96,9 +99,9 @@ def _trace(scene: Scene) -> Chart:
         ],
         annotations=[{**text, "x": (row["start_min"] + row["end_min"]) / 2, "text": row["bin"]} for row in rows],
     )
-    finding = (
-        f"The {bins['total'].count()} bins of the trace hold {number(bins['total'].sum())} {bins['unit'].iloc[0]}."
-    )
+    total, top = bins["total"].sum(), bins.sort_values("total", na_position="first").iloc[-1]
+    finding = f"The {bins['total'].count()} bins of the trace hold {number(total)} {bins['unit'].iloc[0]}"
+    finding += f"; {top['bin']} is the largest, with {100 * top['total'] / total:.0f} %." if total > 0 else "."
     return Chart(
         figure,
         bins,
@@ -164,20 +167,34 @@ def _correlations(scene: Scene) -> Chart | None:
 def _aerosol(scene: Scene) -> Chart:
     table = scene.output.tables["groups"].dropna(subset="value").sort_values("value", ascending=False)
     own = table[table["group"] == "IVOCs"].iloc[0]
-    figure = new_figure("", axis_title("SOA potential", own["unit"]), bargap=0.6 if len(table) < 3 else 0.2)
-    bars = error_bars(table["value"], table["ci_low"], table["ci_high"])
-    figure.add_bar(
-        x=table["group"], y=table["value"], marker_color=[GROUP_COLOURS[name] for name in table["group"]], error_y=bars
-    )
+    figure = new_figure("", axis_title("SOA potential", own["unit"]), bargap=0.5 if len(table) < 3 else 0.2)
     finding = f"IVOCs can form {interval(own['value'], own['ci_low'], own['ci_high'], own['unit'])} of SOA"
-    rest = table["value"].sum() - own["value"]
-    finding += (
-        f", against {number(rest)} from the VOCs." if len(table) > 1 else "; there are no VOCs here to compare with."
-    )
+    caption = f"At {scene.params.nox} NOx. " + ("Bars: 95 % intervals." if pd.notna(own["ci_low"]) else "No intervals.")
+    if len(table) > 1:
+        shades = [GROUP_COLOURS[name] for name in table["group"]]
+        bars = error_bars(table["value"], table["ci_low"], table["ci_high"])
+        figure.add_bar(x=table["group"], y=table["value"], marker_color=shades, error_y=bars)
+        finding += f", against {number(table['value'].sum() - own['value'])} from the VOCs."
+    else:
+        rows = scene.output.table.dropna(subset="value")
+        kinds = rows["species"].map(lambda name: (ivoc.place(name) or (0, "other speciated"))[1])
+        table = rows.groupby(kinds.rename("kind"))["value"].sum().reset_index().assign(unit=own["unit"])
+        names, shades = zip(*(_PARTS[re.sub("[ -]", "_", kind)] for kind in table["kind"]), strict=True)
+        figure.add_bar(x=names, y=table["value"], marker_color=shades).update_layout(bargap=0.3)
+        finding += "; there are no VOCs here to compare with."
     certainty = "The yields come from laboratory chambers, and their uncertainty is in no interval here."
-    return Chart(
-        figure, table, f"At {scene.params.nox} NOx. Bars, if any: 95 % intervals.", finding, certainty, height=320
-    )
+    return Chart(figure, table, caption, finding, certainty, height=320)
+
+
+def _headline(scene: Scene) -> Chart:
+    chart, groups = _aerosol(scene), scene.output.tables["groups"].dropna(subset="value")
+    own = groups[groups["group"] == "IVOCs"].iloc[0]
+    finding = f"Heavy vapours (IVOCs) can turn into {number(own['value'], 2)} {own['unit']} of particles in the air"
+    if len(groups) > 1:
+        finding += f": {100 * own['value'] / groups['value'].sum():.0f} % of what all measured vapours can form"
+    sure = f"The 95 % interval is {number(own['ci_low'], 2)} to {number(own['ci_high'], 2)}. "
+    certainty = (sure if pd.notna(own["ci_low"]) else "") + chart.certainty
+    return replace(chart, finding=f"{finding}.", certainty=certainty)
 
 
 _YIELDS = "Each species' and bin's mass times its aerosol yield, from Table S3 of Fang et al."
@@ -203,4 +220,4 @@ TRACE = View(
     wide=True,
 )
 TRACE_SPLIT = View("ivoc-trace-split", "What the trace's bins hold", chromatogram_bins, _trace_split, _BINS, wide=True)
-HEADLINE = View("ivoc-headline", "Particles from heavy vapours", soa_potential, _aerosol, _YIELDS, when=has_ivocs)
+HEADLINE = View("ivoc-headline", "Particles from heavy vapours", soa_potential, _headline, _YIELDS, when=has_ivocs)

@@ -217,9 +217,8 @@ def _headline(scene: Scene) -> Chart | None:
         f"{sentence(_IN_WORDS[best['grade']])} on {best['n_species']} compounds, among {len(rows)} kinds of source. "
         "A likeness does not say how much a source gives."
     )
-    return Chart(
-        angle_bars(rows), rows, "Angles to the composite references: smaller is more alike.", finding, certainty
-    )
+    caption = "A smaller angle is a closer match." + (" * Few compounds in common." if rows["note"].any() else "")
+    return Chart(angle_bars(rows), rows, caption, finding, certainty)
 
 
 METHOD = (

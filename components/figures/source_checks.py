@@ -134,13 +134,13 @@ MAPPING = View(
     _mapping,
     _BOOTSTRAP,
     wide=True,
-    switch="Show the mapping",
+    follows=BOOTSTRAP.name,
     when=has_own_data,
 )
 BOOTSTRAP_PROFILES = View(
     "pmf-bootstrap-profiles", "Profiles with bootstrap intervals", pmf_bootstrap,
     lambda scene: _profile_bounds(scene, ("ci_low", "ci_high"), f"95 % intervals from {scene.output.facts['how']}"),
-    _BOOTSTRAP, wide=True, switch="Show the profiles' intervals", when=has_own_data,
+    _BOOTSTRAP, wide=True, follows=BOOTSTRAP.name, when=has_own_data,
 )  # fmt: skip
 DISPLACEMENT = View(
     "pmf-displacement", "Shares under displacement", pmf_displacement, _displacement, _DISPLACEMENT,
@@ -149,7 +149,7 @@ DISPLACEMENT = View(
 DISPLACED_PROFILES = View(
     "pmf-displaced-profiles", "Profiles under displacement", pmf_displacement,
     lambda scene: _profile_bounds(scene, ("low_4", "high_4"), "strong species' ranges as Q rises by 4"),
-    _DISPLACEMENT, wide=True, switch="Show the profiles' ranges", when=has_own_data,
+    _DISPLACEMENT, wide=True, follows=DISPLACEMENT.name, when=has_own_data,
 )  # fmt: skip
 METHODS = View(
     "source-methods",

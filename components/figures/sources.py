@@ -129,6 +129,7 @@ def _profiles(scene: Scene) -> Chart:
 def _names(scene: Scene) -> Chart:
     table = scene.output.table[["factor", "source", "suggested", "nearest", "theta_deg", "tracers"]]
     caption = "Nearest: the reference profile at the least angle θ. Tracers: the species of which a factor holds most."
+    caption += " Give names of your own at the foot of the Sources page."
     return Chart(None, table.round({"theta_deg": 1}), caption)
 
 

@@ -148,7 +148,7 @@ def test_a_scenario_lives_in_its_address(server, new_page, settle):
 
 def test_a_card_waits_faded_for_a_silent_server(server, new_page, settle):
     page = new_page(allow=["ERR_FAILED"])
-    page.goto(f"{server}/diurnal".replace("//d", "/d"))
+    page.goto(f"{server}/diurnal")
     settle(page)
     page.route("**/cards/**", lambda route: route.abort())
     page.get_by_role("combobox", name="Days").click()
@@ -156,4 +156,13 @@ def test_a_card_waits_faded_for_a_silent_server(server, new_page, settle):
     expect(page.locator(".toast")).to_contain_text("does not answer")
     expect(page.locator(".main")).to_have_attribute("aria-busy", "true")
     page.unroute("**/cards/**")
-    expect(page.locator(".main .caption")).to_contain_text("mean of 2 days")
+    expect(page.locator(".main .caption")).to_contain_text("mean of 1 to 2 days")
+
+
+def test_a_preset_sets_the_sliders_and_the_address(server, page, settle):
+    page.goto(f"{server}/inventory?study=shanghai&nox=low")
+    settle(page)
+    page.get_by_role("button", name="Heavy diesel vehicles: half electric").click()
+    expect(page.locator("#finding")).to_contain_text("cuts NOₓ by 30")  # Half of 67.56 in 110.87 kt.
+    expect(page.get_by_role("slider", name="Heavy diesel vehicles").first).to_have_attribute("aria-valuenow", "50")
+    assert "nox=low" in page.url

@@ -35,7 +35,7 @@ def test_every_view_draws_or_says_why_not(name):
     study = load_study(name)
     assert [str(file.error) for file in study.files if file.error] == []
     drawn = 0
-    for view in (view for view in VIEWS if view.suits(study) and not view.switch):
+    for view in (view for view in VIEWS if view.suits(study) and view.is_on({})):
         try:
             card = render(view, study, {})
         except InputError as error:

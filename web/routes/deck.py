@@ -35,7 +35,7 @@ def _listing(visit: Visit) -> dict[str, Any]:
     listed = []
     for slide, item in zip(slides, slide_items(all_pages(), slides), strict=True):
         route = all_views()[slide.view][1].route if item.view else "/"
-        switch = {slide.view: "true"} if item.view and item.view.switch else {}
+        switch = {item.view.switch_key: "true"} if item.view and item.view.switch_key else {}
         keys = keys_of(item.view, slide.query) if item.view else {}
         places = {"page": visit.href(route, keys | switch), "address": visit.href(f"slides/{slide.view}", keys)}
         listed.append(slide.model_dump() | places | {"title": pretty(item.title), "section": item.section})

@@ -11,6 +11,7 @@ from analysis.ageing import oh_exposure, ratio_to_co
 from analysis.potentials import default_yields
 from analysis.roles import template_path
 from cli.main import main
+from tests.analysis.campaigns import mixed_fleet
 
 INVENTORY = template_path("inventory").read_text(encoding="utf-8")
 
@@ -121,6 +122,12 @@ def test_scenarios(make_study):
     half = run(study, electrify={"trucks": 50}).loc["NOx"]
     assert [half["change_ci_low"], half["change"], half["change_ci_high"]] == approx([-1000, -800, -600])
 
+    # Trucks are 1600 ± 400 of 1712 t and cars 112 ± 24: the cut is 50 % × trucks / all, whose errors partly cancel.
+    spread = 50 * np.hypot(400 * 112, 24 * 1600) / 1712**2
+    assert [half["change_percent"], half["change_percent_ci_high"]] == approx([-46.729, -46.729 + spread], abs=1e-3)
+    alike = run(study, distance={"cars": -20, "trucks": -20}).loc["NOx"]
+    assert [alike["change_percent_ci_low"], alike["change_percent_ci_high"]] == approx([-20, -20])
+
     tibet = make_study({"inventory.csv": "class,fuel,VOCs (t/a),evaporation (t/a)\ncars,gasoline,96,4\n"})
     corrected = run(tibet, evaporative_share=100 * 67 / 91)["scenario"][["VOCs", "evaporation"]].sum()
     assert 100 * (1 - 100 / corrected) == approx(72.5, abs=0.05)
@@ -131,3 +138,19 @@ def test_the_table_of_published_figures_is_current(capsys):
     assert capsys.readouterr().out in (Path(__file__).parents[3] / "docs" / "reproduction.md").read_text(
         encoding="utf-8"
     )
+
+
+def test_an_inventory_takes_this_studys_factors_or_the_literatures(make_study):
+    rng = np.random.default_rng(3)
+    counts = {"gasoline": rng.integers(400, 900, 48), "heavy diesel": rng.integers(10, 200, 48), "EV": 100}
+    fleet = "class,distance (million km/a)\ngasoline,1000\nheavy diesel,100\nlight diesel,10\nEV,500\n"
+
+    def ammonia(factors, source):
+        study = make_study(mixed_fleet(counts, factors) | {"inventory.csv": fleet})
+        table = compute("inventory", study, factors_from=source).table.query("pollutant == 'NH3' and value > 0")
+        return dict(zip(table["vehicle_class"], table["value"], strict=True))
+
+    assert ammonia([10, 60, 0], "classes") == approx({"gasoline": 10, "heavy diesel": 6})
+    # Every vehicle with exhaust emits 20 mg/km, and the electric ones in the tunnel must not thin that.
+    assert ammonia([20, 20, 0], "fleet") == approx({"gasoline": 20, "heavy diesel": 2, "light diesel": 0.2})
+    assert ammonia([20, 20, 0], "literature") == approx({"gasoline": 18.8, "heavy diesel": 4.42})
