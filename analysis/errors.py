@@ -20,6 +20,12 @@ class InputError(ValueError):
         text = f"{self.cause.rstrip('.')}. {self.remedy}".strip()
         return f"{where}: {text}" if where else text
 
+    @property
+    def sentence(self) -> str:
+        """The message where it stands by itself."""
+        text = str(self)
+        return text if self.file or self.place else text[:1].upper() + text[1:]
+
 
 class Question(InputError):
     """The file can be read in more than one way, and the setting `key` decides which.

@@ -99,7 +99,7 @@
       start.disabled = !deck.slides.length;
       reset.hidden = deck.default;
       const pin = study.editable ? " Press Pin on any figure to make your own." : "";
-      const origin = deck.default ? `Nothing is pinned, so this is each page's main figure.${pin}` : "";
+      const origin = deck.default ? `Nothing is pinned, so this is a figure from each page.${pin}` : "";
       about.textContent = deck.slides.length ? `${origin} Arrow keys turn the slides, and D darkens them.` : "This study has no figures yet.";
       paint();
       compute();

@@ -19,17 +19,12 @@ from .views import Page, View
 
 def error_notice(error: InputError, visit: Visit | None = None, route: str = "") -> Component:
     """The error's message, with a link to where it can be mended."""
-    parts: list[Component] = [html.P(pretty(_capitalised(error)))]
+    parts: list[Component] = [html.P(pretty(error.sentence))]
     if visit and visit.can_edit and (error.file or isinstance(error, MissingInput) or not error.place):
         parts.append(dcc.Link("Open the Data page", href=visit.href("/data"), className="button"))
     if visit and route and error.place and not error.file:
         parts.append(html.A("Reset this page's settings", href=visit.href(route), className="button"))
     return html.Div(parts, className="notice warning", role="alert")
-
-
-def _capitalised(error: InputError) -> str:
-    text = str(error)
-    return text if error.file or error.place else text[:1].upper() + text[1:]
 
 
 def missing_roles(view: View, study: Study) -> list[str]:

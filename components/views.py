@@ -115,6 +115,8 @@ class Page:
     controls: Sequence[str] = ()
     #: Puts the controls in a column beside the main figure: for many sliders.
     controls_beside: bool = False
+    #: Stands for the page in a deck with nothing pinned, in place of its main figure.
+    slide: View | None = None
     #: Settings worth trying, each a button above the controls: label -> keys, where None clears a key.
     presets: Callable[[Study], Mapping[str, Mapping[str, str | None]]] | None = None
     #: Small, simple figures for the summary, with findings worded for someone who is no chemist.

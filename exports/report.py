@@ -109,9 +109,9 @@ def by_route(pages: Sequence[Page], study: Study, keys: Mapping[str, str]) -> di
 
 
 def default_slides(pages: Sequence[Page], study: Study) -> list[Slide]:
-    """The deck of a study with nothing pinned: the main figure of each page that has a finding for the summary."""
-    telling = (page for page in pages if any(view.suits(study) for view in page.headlines))
-    firsts = (next((view for view in page.views if view.suits(study) and view.is_on({})), None) for page in telling)
+    """The deck of a study with nothing pinned: a figure of each page that it can feed."""
+    offered = ([page.slide] if page.slide else page.views for page in pages)
+    firsts = (next((view for view in views if view.suits(study) and view.is_on({})), None) for views in offered)
     return [Slide(id=f"default-{view.name}", view=view.name) for view in firsts if view]
 
 
@@ -132,7 +132,7 @@ def drawn(item: Item, study: Study) -> Entry:
     try:
         return Entry(item, render(item.view, study, item.query))
     except InputError as error:
-        return Entry(item, None, pretty(str(error)), "" if error.file else error.place)
+        return Entry(item, None, pretty(error.sentence), "" if error.file else error.place)
     except Exception:
         _log.exception("The view %s failed", item.view.name)
         return Entry(item, None, "RoadPlume failed while drawing this, through no fault of your files.")

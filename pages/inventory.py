@@ -21,6 +21,7 @@ PAGE = Page(
     ],
     controls=["electrify", "distance", "factor", "evaporation_control", "evaporative_share"],
     controls_beside=True,
+    slide=inventory.CLASSES,
     presets=inventory.presets,
     headlines=[inventory.HEADLINE],
 )

@@ -31,6 +31,7 @@ PAGE = Page(
     ],
     controls=["factors", "data", "robust"],
     headlines=[source_checks.HEADLINE],
+    slide=source_checks.HEADLINE,
     extra=source_tools.tools,
     callbacks=source_tools.install,
 )

@@ -4,7 +4,10 @@ from __future__ import annotations
 
 from functools import partial
 
+from analysis.errors import InputError
+from analysis.inventory_files import inventory_files
 from analysis.results.ageing import aerosol_explained, aerosol_growth, oh_exposure
+from analysis.study import Study
 
 from ..views import Chart, Scene, View
 from .labels import axis_title, interval, label, number
@@ -111,10 +114,23 @@ def _growth(part: str, scene: Scene) -> Chart:
     )
 
 
+def _has_poa(study: Study) -> bool:
+    try:
+        files = inventory_files(study)
+    except InputError:
+        return True  # The card then says what is wrong with the file.
+    return "POA" in {*files.masses["pollutant"], *files.factors["pollutant"]}
+
+
 CYCLE = View("oh-exposure-cycle", "OH exposure over the day", oh_exposure, _cycle, _CLOCK, section="Ageing")
 AGAINST_CO = View("aerosol-against-co", "Organic aerosol against CO", aerosol_explained, _against_co, _CLOCK)
 FUELS = View(
-    "aerosol-growth-fuels", "POA and SOA against age, by fuel", aerosol_growth, partial(_growth, "fuels"), _GROWTH
+    "aerosol-growth-fuels",
+    "POA and SOA against age, by fuel",
+    aerosol_growth,
+    partial(_growth, "fuels"),
+    _GROWTH,
+    when=_has_poa,
 )
 CLASSES = View(
     "aerosol-growth-classes",
@@ -122,6 +138,7 @@ CLASSES = View(
     aerosol_growth,
     partial(_growth, "classes"),
     _GROWTH,
+    when=_has_poa,
 )
 EXPLAINED = View(
     "aerosol-explained",

@@ -18,7 +18,7 @@ from analysis.traffic import traffic
 from ..views import Chart, Scene, View
 from .labels import axis_title, interval, label, number
 from .marks import in_words, readable, sentence
-from .style import NEUTRAL, WINE, colours, error_bars, faded, new_figure
+from .style import AXIS_ROOM, NEUTRAL, WINE, colours, error_bars, faded, new_figure
 
 _FIGURES = ["estimate", "ci_low", "ci_high"]
 
@@ -78,9 +78,10 @@ def _classes(scene: Scene) -> Chart:
             None, rows[["vehicle_class", "vehicle_percent", "note"]], "Nothing is estimated.", finding, title=title
         )
     figure = new_figure(
+        x_title="Class, its share of the vehicles, and its value",
         y_title=axis_title(f"Rise in {species}" if roadside else f"{sentence(species)} factor", unit),
         showlegend=False,
-        margin_t=12,
+        margin={"l": AXIS_ROOM, "t": 12, "b": 90},
     )
     if roadside:
         figure.update_yaxes(title_text=figure.layout.yaxis.title.text.replace(" (", "<br>(", 1))
@@ -90,7 +91,7 @@ def _classes(scene: Scene) -> Chart:
     too_wide = (rows["ci_low"] < -reach / 2) & (rows["ci_high"] - rows["ci_low"] > reach)
     drawn = rows[_FIGURES].mask(too_wide, axis=0)
     ticks = [
-        f"{_tick(row['vehicle_class'])}<br>{number(row['vehicle_percent'], 2)} % of vehicles"
+        f"{_tick(row['vehicle_class'])}<br>{number(row['vehicle_percent'], 2)} %"
         f"<br><b>{'too uncertain' if wide else _figure_of(row)}</b>"
         for row, wide in zip(rows.to_dict("records"), too_wide, strict=True)
     ]

@@ -55,7 +55,7 @@ def presets(study: Study) -> dict[str, dict[str, str | None]]:
     if table["value"][table["pollutant"] == EVAPORATION].sum() > 0:
         measures["Capture 80 % of evaporation"] = {"evaporation_control": "80"}
     none: dict[str, str | None] = dict.fromkeys(("electrify", "distance", "factor", "evaporation_control"))
-    return {text: none | keys for text, keys in (measures | {"No measure": {}}).items()}
+    return {text: {**none, **keys} for text, keys in (measures | {"No measure": {}}).items()}
 
 
 def _outcome(table: pd.DataFrame, params: ScenarioParams) -> str:
@@ -63,10 +63,7 @@ def _outcome(table: pd.DataFrame, params: ScenarioParams) -> str:
     moved = rows[rows["change_percent"].abs() >= 0.05]
     if moved.empty:
         name = "NOx" if "NOx" in rows.index else rows.index[0]
-        return (
-            f"With no measure, these vehicles emit {_yearly(rows['baseline'][name])} "
-            f"of {name} a year. Move a slider to try one."
-        )
+        return f"With no measure, these vehicles emit {_yearly(rows['baseline'][name])} of {name} a year."
     names = [name for name in ("NOx", OZONE, SOA) if name in moved.index] or [moved["change_percent"].abs().idxmax()]
     texts = []
     for name in names:

@@ -179,8 +179,8 @@ def _aerosol(scene: Scene) -> Chart:
         rows = scene.output.table.dropna(subset="value")
         kinds = rows["species"].map(lambda name: (ivoc.place(name) or (0, "other speciated"))[1])
         table = rows.groupby(kinds.rename("kind"))["value"].sum().reset_index().assign(unit=own["unit"])
-        names, shades = zip(*(_PARTS[re.sub("[ -]", "_", kind)] for kind in table["kind"]), strict=True)
-        figure.add_bar(x=names, y=table["value"], marker_color=shades).update_layout(bargap=0.3)
+        names, own_shades = zip(*(_PARTS[re.sub("[ -]", "_", kind)] for kind in table["kind"]), strict=True)
+        figure.add_bar(x=names, y=table["value"], marker_color=own_shades).update_layout(bargap=0.3)
         finding += "; there are no VOCs here to compare with."
     certainty = "The yields come from laboratory chambers, and their uncertainty is in no interval here."
     return Chart(figure, table, caption, finding, certainty, height=320)

@@ -40,6 +40,8 @@ def _closest(scene: Scene) -> str:
         own = scene.output.tables["shares"].loc[lambda table: table["profile"] == first].nlargest(1, "percent").iloc[0]
         return f"{sentence(own['species'])} leads the profile “{first}”, with {own['percent']:.0f} % of the mass."
     best = rows.iloc[int((rows["note"] != "").argmin())]
+    if best["note"]:
+        return f"“{first}” has too little in common with the profiles chosen to say which it resembles."
     return (
         f"Of the profiles chosen, “{first}” is closest to “{best['b']}”: {best['theta_deg']:.0f}° on "
         f"{best['n_species']} common species, {_IN_WORDS[best['grade']]}."
