@@ -13,7 +13,7 @@ from .signals import Signal, file_signals, merge
 from .spans import HOUR, Floats, Spans, describe_length
 from .study import Study
 from .units import quantity_of
-from .vehicles import is_all_vehicles
+from .vehicles import is_all_vehicles, is_no_count
 
 FLOW_UNIT = "vehicles/h"
 ALL_VEHICLES = "all vehicles"
@@ -70,6 +70,9 @@ def _read(study: Study) -> Traffic:
     for name in species_names(study, "traffic"):
         if quantity_of(columns[name][0].unit) and not _per_hour(columns[name][0].unit):
             notes.append(f"The traffic column {name} is in {columns[name][0].unit}, so it is not taken as a count.")
+            continue
+        if is_no_count(name):
+            notes.append(f"The traffic column {name} is no count, by its name. Rename it if it is a vehicle class.")
             continue
         flows[name], conflict = merge([_flow(part, notes) for part in columns[name]])
         files = " and ".join(part.files[0] for part in columns[name])

@@ -19,6 +19,10 @@ _TOTAL = re.compile(
     r"|((vehicles?|traffic) )?(total|count|flow|volume)|vehicles?|traffic"
     r"|合计|总计|总数|总量|总车?流量|车流量"
 )
+_NO_COUNT = re.compile(
+    r"\b(id|index|interval|code|record|latitude|longitude|easting|northing|occupancy|headway|speed|mph|kph|flags?"
+    r"|status|percent|share|weekday)$|^(no|nr|row|lat|lon|unnamed.*)$|序号|编号|占有率|占比|比例"
+)
 
 
 def _words(name: str) -> str:
@@ -39,3 +43,8 @@ def has_exhaust(name: str) -> bool:
 def is_all_vehicles(name: str) -> bool:
     """Whether a traffic column is the total of the classes, and so no class itself."""
     return _TOTAL.fullmatch(_words(name)) is not None
+
+
+def is_no_count(name: str) -> bool:
+    """Whether a traffic column numbers or describes its rows, as counters' exports do beside the classes."""
+    return _NO_COUNT.search(_words(name)) is not None

@@ -1,10 +1,12 @@
 """Files as instruments and people save them, read into Tables.
 
-bytes -> `grid` (text cells) -> `dialects` or `layout` (a Block: headers and body) -> `reshape` -> `assemble` (a Table).
+bytes -> `grid` (text cells) -> `dialects`, or `layout` and `context` (a Block: headers and body) -> `reshape` ->
+`assemble` (a Table).
 """
 
 from __future__ import annotations
 
+import re
 import tempfile
 import zipfile
 from dataclasses import replace
@@ -39,6 +41,7 @@ def read_as_written(path: Path, name: str, settings: FileSettings, timezone: str
         )
     except InputError as error:
         error.file = error.file or name
+        error.place = re.sub(r"(line \d+)\.\d+", r"\1", error.place)  # `reshape` splits a line into several rows.
         raise
     except OSError as error:
         raise InputError(f"it cannot be opened ({error.strerror})", "Check its name.", file=name) from None

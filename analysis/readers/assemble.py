@@ -18,7 +18,7 @@ from .cells import MISSING, is_number, is_value
 from .columns import Column, columns_of, require_unit
 from .layout import SPECIES_ROWS, Block, head_of
 from .names import TIME_PARTS, descriptor
-from .numbers import MISSING_CODES, Numbers, decimal_mark, looks_numeric, parse_numbers
+from .numbers import MISSING_CODES, Numbers, decimal_mark, looks_numeric, parse_numbers, stand_ins
 from .timing import one_row_a_time, read_timing
 
 _TEXT = ("sample", "site", "kind", "species", "class", "lane", "unit")
@@ -91,7 +91,7 @@ def assemble(
     if role in SPECIES_ROWS and block.column("species") is None:
         block = replace(block, heads=[replace(block.heads[0], name="species"), *block.heads[1:]])
     untimed = role in (*SPECIES_ROWS, "inventory", "chromatogram", "alkanes")
-    timing = None if untimed else read_timing(block, settings, zone, notes)
+    timing = None if untimed else read_timing(block, file, settings, zone, notes)
     if timing is None and role in TIME_ROLES:
         raise InputError("it has no column of times", 'Head that column "time", or name it so under columns.')
     _refuse_headless(block)
@@ -174,6 +174,8 @@ def _refuse_headless(block: Block) -> None:
 def _drop_codes(numbers: Numbers, column: Column, notes: list[str]) -> None:
     low = np.flatnonzero(numbers.values <= -99)
     coded = low[np.isin(numbers.values[low], MISSING_CODES)]
+    if not len(coded) and species.find(column.name):
+        coded = stand_ins(numbers.values)
     if len(coded):
         notes.append(f"Values of {numbers.values[coded[0]]:g} are read as missing.")
         numbers.values[coded] = np.nan
@@ -212,7 +214,7 @@ def _by_role(
         data["carbon number"] = counted.fillna(
             data["carbon number"].map(lambda name: getattr(species.find(name), "carbon_number", None))
         ).astype(float)
-    if "time" not in data or not (role in TIME_ROLES or (role is None and not {"sample", "site"} & set(data))):
+    if "time" not in data or not (role in TIME_ROLES or (role is None and not {"sample", "site", "lane"} & set(data))):
         return data, flags
     if (undated := data["time"].isna()).any():
         if (stray := undated & data.select_dtypes("number").notna().any(axis=1)).any():

@@ -142,9 +142,14 @@ def _aligned(lines: list[str]) -> list[list[str]]:
 
 
 def _misfits(rows: list[list[str]]) -> int:
-    """How many rows that name a time column are narrower or wider than the data."""
-    width = max((len(row) for row in rows if any(map(is_value, row))), default=0)
-    return sum(len(row) != width for row in rows if any(descriptor(cell) in KEYS for cell in row))
+    """How many headers are narrower or wider than the data, or stand over a clock time that they do not name."""
+    data = max((row for row in rows if any(map(is_value, row))), key=len, default=[])
+    clocks = [index for index, cell in enumerate(data) if re.match(r"\d\d?:\d\d", cell)]
+    return sum(
+        len(row) != len(data) or any(not re.search(r"(?i)time|hour|zeit|start|end|时", row[index]) for index in clocks)
+        for row in rows
+        if any(descriptor(cell) in KEYS for cell in row)
+    )
 
 
 def _delimiter(lines: list[str]) -> str:

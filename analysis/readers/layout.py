@@ -18,6 +18,7 @@ SPECIES_ROWS = ("profiles", "factors", "limits", "mir", "yields", "pmf-profiles"
 _LIMIT_ROW = re.compile(r"(mdl|lod|dl|detection limits?|检出限)\b.*", re.IGNORECASE)
 _SPREAD = re.compile(r"sd|std|stdev|std\.? dev\.?|标准差|标准偏差", re.IGNORECASE)
 _MEAN = re.compile(r"mean|avg|average|value|conc\.?|concentration|均值|平均值|浓度", re.IGNORECASE)
+_CONCENTRATION = re.compile(r"[\s_]+(conc\.?|concentration|avg|mean)$|浓度$", re.IGNORECASE)
 
 
 class NoTable(InputError):
@@ -47,11 +48,11 @@ class Block:
     stamps: str | None = None
     timezone: str | None = None
     date_order: str | None = None
-    #: Taken, with a note, where the dates do not tell.
-    usual_date_order: str | None = None
     reference_c: float | None = None
     #: The format marks missing values itself, so -99 is a reading.
     no_missing_codes: bool = False
+    #: The text above the header.
+    preamble: str = ""
     notes: list[str] = field(default_factory=list)
 
     def column(self, meaning: str) -> int | None:
@@ -74,6 +75,8 @@ def head_of(stack: list[str], limit: str = "") -> Head:
         name, own = (cell, "") if species.find(cell) else split_unit(cell)
         if own and not canonical_unit(own) and (inner := split_unit(name))[1]:
             name, own = inner
+        if not species.find(name) and species.find(bare := _CONCENTRATION.sub("", name)):
+            name = bare
         station, unit = found or station, own or unit
         names += [name] if name else []
     spread = len(names) > 1 and _SPREAD.fullmatch(names[-1])
@@ -81,6 +84,8 @@ def head_of(stack: list[str], limit: str = "") -> Head:
     known = [name for name in names if species.find(name) or descriptor(name)]
     # A header that is all unit or station, such as "vehicles", still heads a column.
     name = (known or names or [" ".join(filter(None, stack))])[-1]
+    if unit == "pptv" and species.canonical(name) == "H2O":
+        unit = "mmol/mol"  # Gas analysers write ppt for parts per thousand of water.
     return Head(" ".join(filter(None, stack)), f"{name} sd" if spread else name, unit, station, limit)
 
 
@@ -127,7 +132,7 @@ def find_block(grid: Grid, role: str | None) -> Block:
         ):
             break
         elif len(filled) > 1 or (filled and not row[0]):
-            stack.append(row if row[0] == "" or _is_key(row[0]) or canonical_unit(row[0]) else ["", *row[1:]])
+            stack.append(row if _is_key(row[0]) or canonical_unit(row[0]) or "yy" in row[0].lower() else ["", *row[1:]])
         start += 1
     stack = _spread_merged(stack)
     heads = [_time_aware([row[index] for row in stack], limit) for index, limit in enumerate(limits)]
@@ -135,25 +140,15 @@ def find_block(grid: Grid, role: str | None) -> Block:
     block = Block(heads, grid.cells.iloc[start:], part=grid.sheet)
     if _runs_across(block, rows[key], role):
         block = _transposed(block, rows[key])
-    return _with_stated(_with_time_named(block), preamble)
-
-
-def _with_time_named(block: Block) -> Block:
-    """Where no header says `time`, a column of dates is the time whatever it is called."""
-    if block.body.empty or any(descriptor(head.name) in TIME_PARTS for head in block.heads):
-        return block
-    for index, head in enumerate(block.heads):
-        cells = [cell.strip() for cell in block.body.iloc[:5, index] if cell.strip()]
-        if cells and not descriptor(head.name) and all(is_stamp(cell) and not is_number(cell) for cell in cells):
-            return replace(block, heads=[*block.heads[:index], replace(head, name="time"), *block.heads[index + 1 :]])
-    return block
+    return replace(block, preamble=preamble)
 
 
 def _time_aware(stack: list[str], limit: str) -> Head:
     """Under a time header, further rows give its format and are no name."""
     for cell in stack:
         if descriptor(split_unit(cell)[0]) in TIME_PARTS:
-            return Head(cell, *split_unit(cell))
+            formats = [other for other in stack if other != cell and re.search(r"(?i)yy|utc|gmt", other)]
+            return Head(" ".join([cell, *formats]), *split_unit(cell))
     return head_of(stack, limit)
 
 
@@ -216,27 +211,3 @@ def _transposed(block: Block, header: list[str]) -> Block:
     key = "time" if sum(map(is_stamp, header)) > len(kept) / 2 else "sample"
     body = frame_of([[header[index], *(row[index] for row in rows)] for index in kept])
     return replace(block, heads=[Head(key, key), *heads], body=body, format="table, a column a sample")
-
-
-def _with_stated(block: Block, preamble: str) -> Block:
-    """Apply what the lines above the header, and the time column's own header, say."""
-    times = " ".join(head.text for head in block.heads if descriptor(head.name) in TIME_PARTS)
-    zone = re.search(r"(?<![a-z])(?:utc|gmt)\s*(?:([-+])0?(\d{1,2})(?::00)?)?(?![\d:a-z])", times, re.IGNORECASE)
-    zone = zone or re.search(
-        r"(?:all data|times? (?:in|are)|time ?zone\W*) ?(?:utc|gmt)\s*(?:([-+])0?(\d{1,2}))?", preamble, re.IGNORECASE
-    )
-    if zone and int(zone[2] or 0) <= 12:
-        # The Etc zones count hours westward.
-        block = replace(block, timezone=f"Etc/GMT{'-' if zone[1] == '+' else '+'}{zone[2]}" if zone[1] else "UTC")
-    if re.search(r"(hour|period|time)[- ]ending", f"{preamble} {times}", re.IGNORECASE):
-        block = replace(block, stamps="end")
-    if order := re.search(r"(d+\W+m+|m+\W+d+)\W+y", times, re.IGNORECASE):
-        block = replace(block, date_order="dmy" if order[0][0] in "dD" else "mdy")
-    if "UK-AIR" in preamble:
-        note = "UK-AIR reports gases at 20 °C: set reference_c = 20 before converting them to mixing ratios."
-        block = replace(block, format="UK-AIR", date_order="dmy", notes=[note])
-    stated = re.search(r"(?:units?|单位)\s*[:：=]\s*(\S+)", preamble, re.IGNORECASE)
-    if stated and (unit := canonical_unit(stated[1].rstrip(".,;)"))):
-        heads = [replace(head, unit=head.unit or unit) if species.find(head.name) else head for head in block.heads]
-        block = replace(block, heads=heads)
-    return block

@@ -36,6 +36,7 @@ class Numbers:
 
 def _tidy(cell: str) -> str:
     cell = unicodedata.normalize("NFKC", cell).casefold().strip().replace("−", "-").replace("+/-", "±")
+    cell = re.sub(r"^([\d.]+)l$", r"<\1", cell)  # Chinese reports write 0.05L for below a limit of 0.05.
     return re.sub(r"(?<=\d)[ '’](?=\d{3}\b)", "", cell).lstrip("'")
 
 
@@ -88,6 +89,18 @@ def decimal_mark(columns: dict[str, pd.Series], *, commas_likely: bool, counts: 
             place=f"column {unsure[0]}",
         )
     return "."
+
+
+def stand_ins(values: NDArray[np.float64]) -> NDArray[np.intp]:
+    """Where a code such as -200 or 9999 stands for no reading: an extreme of its form, far from all other values."""
+    for extreme, form in ((np.fmin, r"-([1-9]00+|(\d)\2{3,})"), (np.fmax, r"9{4,}(\.9+)?")):
+        code = extreme.reduce(values, initial=0.0)
+        if not re.fullmatch(form, f"{code:.10g}"):
+            continue
+        others = values[np.isfinite(values) & (values != code)]
+        if len(others) and (others / code).max() < 0.2:
+            return np.flatnonzero(values == code)
+    return np.array([], dtype=np.intp)
 
 
 def _quickly(cells: pd.Series, mark: str) -> NDArray[np.float64] | None:

@@ -2,17 +2,21 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import replace
 
 import pandas as pd
 
+from .. import species
 from ..errors import InputError
 from ..roles import TIME_ROLES
 from .layout import SPECIES_ROWS, Block, Head, head_of
 from .names import TIME_PARTS, descriptor, split_station
+from .numbers import looks_numeric
 from .unit_spellings import canonical_unit
 
 _IDENTITY = (*TIME_PARTS, "sample", "site", "kind", "altitude", "lane")
+_HOUR = re.compile(r"(?:h|hr|hour)?[ _]?(\d\d?)(?::00|h|时|時)?", re.IGNORECASE)
 
 
 def _keep(block: Block, positions: list[int]) -> Block:
@@ -24,8 +28,72 @@ def _texts(block: Block, position: int) -> pd.Series:
     return block.body.iloc[:, position].str.strip()
 
 
+def _species_column(block: Block) -> int | None:
+    """The column that names what each row holds, by its header or else by its cells."""
+    if (named := block.column("species")) is not None:
+        return named
+    for index, head in enumerate(block.heads[:12]):
+        cells = block.body.iloc[:60, index].str.strip().unique().tolist()
+        if not descriptor(head.name) and 1 < len(cells) <= 3 * sum(bool(species.find(cell)) for cell in cells):
+            return index
+    return None
+
+
+def _lengthened(block: Block) -> Block:
+    """A table with a row a species and time, and a column an hour or a site, as one with a row a value."""
+    timed = any(descriptor(head.name) in TIME_PARTS for head in block.heads)
+    name = _species_column(block) if timed and not any(species.find(head.name) for head in block.heads) else None
+    if name is None:
+        return block
+    heads = [replace(head, name="species") if index == name else head for index, head in enumerate(block.heads)]
+    block = replace(block, heads=heads)
+    spread = [
+        index
+        for index, head in enumerate(heads)
+        if head.text and not descriptor(head.name) and looks_numeric(block.body.iloc[:200, index])
+    ]
+    hours = {index: hour[1] for index, head in enumerate(heads) if (hour := _HOUR.fullmatch(head.text))}
+    spread = list(hours) if (hourly := len(hours) == 24) else spread
+    if block.column("value") is not None or not spread:
+        return block
+    if len(spread) > 1 and not hourly and block.column("site") is not None:
+        return block
+    labels = [f"{hours[index]}:00" if hourly else heads[index].text for index in spread]
+    kept = _keep(block, [index for index, head in enumerate(heads) if descriptor(head.name)])
+    parts = [
+        kept.body.assign(label=label, value=block.body.iloc[:, index])
+        for label, index in zip(labels, spread, strict=True)
+    ]
+    body = pd.concat(parts).sort_index(kind="stable").astype("str")
+    if hourly:
+        kept = replace(kept, heads=[replace(h, name="date") if descriptor(h.name) == "time" else h for h in kept.heads])
+    key = "time" if hourly else "site" if len(spread) > 1 else "column"
+    added = [Head(key, key), Head("value", "value", heads[spread[0]].unit)]
+    # A line of the file is now several rows, which differ in their decimals.
+    body.index = body.index + body.groupby(level=0).cumcount().to_numpy() / 10 ** len(str(len(spread)))
+    return replace(kept, heads=[*kept.heads, *added], body=body.set_axis(range(body.shape[1]), axis=1))
+
+
+def _with_series_apart(block: Block, keys: list[int], name: int, value: int) -> tuple[Block, list[int]]:
+    """Where a variable has several values at a time, the first other column that tells them apart joins the site."""
+    if block.body.iloc[:, [*keys, name]].duplicated().mean() < 0.2:
+        return block, keys
+    for index, head in enumerate(block.heads):
+        telling = index not in (*keys, name, value) and re.search(r"(?i)site|station|poc|monitor|loc|id$", head.name)
+        if telling and block.body.iloc[:, [*keys, name, index]].duplicated().mean() < 0.05:
+            site, body = block.column("site"), block.body.copy()
+            labels = f"{head.text} " + _texts(block, index)
+            body.isetitem(
+                index if site is None else site, labels if site is None else _texts(block, site) + " " + labels
+            )
+            heads = [replace(h, name="site") if h is head and site is None else h for h in block.heads]
+            return replace(block, heads=heads, body=body), keys if site is not None else [*keys, index]
+    return block, keys
+
+
 def widened(block: Block, role: str | None) -> Block:
     """A table with a row a value as one with a column a variable; any other as it is."""
+    block = _lengthened(block) if role in (None, *TIME_ROLES) else block
     name = block.column("species") if block.column("species") is not None else block.column("class")
     value, unit = block.column("value"), block.column("unit")
     if value is None and name is not None and block.heads[-1].unit == "veh":
@@ -33,8 +101,17 @@ def widened(block: Block, role: str | None) -> Block:
     keys = [index for index, head in enumerate(block.heads) if descriptor(head.name) in _IDENTITY]
     if name is None or value is None or not keys or role in (*SPECIES_ROWS, "inventory"):
         return block
+    block, keys = _with_series_apart(block, keys, name, value)
     long = pd.DataFrame({index: _texts(block, index) for index in keys})
     long["name"], long["value"] = _texts(block, name), _texts(block, value)
+    notes = list(block.notes)
+    for index, head in enumerate(block.heads):
+        if re.fullmatch(r"(?i)valid(ity)?|is_?valid", head.name):
+            invalid = _texts(block, index).str.fullmatch(r"(?i)-\d+|0|f(alse)?|no?")
+            long["value"] = long["value"].mask(invalid, "")
+            notes += [f"{invalid.sum():,} values that {head.text} marks invalid are missing."] if invalid.any() else []
+        elif re.search(r"(?i)flag|qualifier|status", head.name) and (_texts(block, index) != "").any():
+            notes.append(f"The column {head.text} is not applied: exclude the periods that it marks as bad.")
     long["unit"] = block.heads[value].unit if unit is None else _texts(block, unit)
     long = long[(long["name"] != "") & (long["name"] != block.heads[name].text)]
     stated = long[long["unit"] != ""].groupby("name")["unit"].unique()
@@ -48,7 +125,7 @@ def widened(block: Block, role: str | None) -> Block:
     heads = [replace(head, text=text) for head, text in zip(heads, wide.columns, strict=True)]
     body = pd.concat([long.loc[wide.index, keys], wide], axis=1).set_axis(range(len(keys) + len(heads)), axis=1)
     form = "table, a row a value" if block.format == "table" else block.format
-    return replace(block, heads=[*(block.heads[index] for index in keys), *heads], body=body, format=form)
+    return replace(block, heads=[*(block.heads[index] for index in keys), *heads], body=body, format=form, notes=notes)
 
 
 def without_companions(block: Block) -> Block:

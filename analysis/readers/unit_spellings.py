@@ -8,9 +8,11 @@ import unicodedata
 from ..units import SCALES
 
 _OTHER_SPELLINGS = {
-    "ppbv": "ppb nmol/mol nl/l partsperbillion", "ppmv": "ppm umol/mol ul/l partspermillion",
+    "ppbv": "ppb nmol/mol nl/l parts/billion", "ppbC": "parts/billioncarbon",
+    "ppmv": "ppm umol/mol ul/l parts/million",
     "pptv": "ppt pmol/mol", "mmol/mol": "ppth", "%": "percent vol% %vol %v/v %rh",
-    "ug/m3": "mcg/m3 微克/立方米 微克每立方米", "mg/m3": "毫克/立方米 毫克每立方米", "ng/m3": "纳克/立方米",
+    "ug/m3": "mcg/m3 micrograms/cubicmeter micrograms/cubicmeter(lc) 微克/立方米 微克每立方米",
+    "mg/m3": "毫克/立方米 毫克每立方米", "ng/m3": "纳克/立方米",
     "1/cm3": "#/cm3 /cm3 #/cc particles/cm3 pt/cm3 n/cm3 个/cm3", "1/m3": "#/m3 /m3",
     "degC": "°c c degreesc degreec celsius oc 摄氏度", "degF": "°f f", "K": "kelvin",
     "hPa": "mbar mb millibar millibars", "mmHg": "torr",
@@ -41,7 +43,7 @@ _BRACKETS_ONLY = frozenset({"c", "f", "k", "s", "h", "v", "oc", "ms", "min", "ba
 
 def canonical_unit(text: str) -> str | None:
     """The canonical spelling of a unit; None if it is none that we know."""
-    text = text.strip()
+    text = re.sub(r"(?i)\s+as NO2", "", text.strip())  # NOx always counts as NO2 here.
     if text[:1] in ("(", "[", "（") and text[-1:] in (")", "]", "）"):
         text = text[1:-1]
     return None if text.startswith("Mg") else _UNITS.get(_key(text))
@@ -59,6 +61,6 @@ def split_unit(header: str) -> tuple[str, str]:
         )
         if name and unit and rest.casefold() not in _BRACKETS_ONLY:
             return name, unit
-        if name and rest in ("C", "K") and name.casefold().startswith("t"):
-            return name, "degC" if rest == "C" else "K"
+        if name and rest in ("C", "F", "K") and name.casefold().startswith("t"):
+            return name, "K" if rest == "K" else f"deg{rest}"
     return header, ""

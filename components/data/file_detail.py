@@ -18,7 +18,7 @@ from analysis.series import listed
 from analysis.settings import StudySettings
 from analysis.study import StudyFile
 from analysis.table import DESCRIPTORS, Table
-from analysis.vehicles import fuel_of, is_all_vehicles
+from analysis.vehicles import fuel_of, is_all_vehicles, is_no_count
 from workspace.access import Visit
 
 from ..figures.labels import number, pretty
@@ -125,6 +125,8 @@ def _meaning(table: Table, name: str) -> str:
     if name in DESCRIPTORS or not pd.api.types.is_numeric_dtype(table.data[name]):
         return "describes the row"
     if table.role == "traffic":
+        if is_no_count(name):
+            return "no count, left out"
         fuel = fuel_of(name)
         return (
             "total, no class"

@@ -17,6 +17,8 @@ SAME = {
     "aligned": (
         "time              NO2 (ugm-3)  CO (ppm)\n2024-05-13 23:00  1234.5  0.25\n2024-05-14 00:00      20   0.5\n"
     ),
+    "aligned, with a clock": "time    NO2_µg m-3    CO (ppm)\n05/13/24 11:00 PM    1234.5    0.25\n"
+    "05/14/24 12:00 AM    20    0.5\n",
     "preamble": "Tunnel A\nDate:,2024-05-13\n\n,time,NO2_ugm3,,CO ppm\n,2024-05-13 23:00,1234.5,,0.25\n,,,,\n"
     ",time,NO2_ugm3,,CO ppm\n,2024-05-14 00:00,20,,0.5\n,Mean,627,,0.4\nEnd of report\n",
     "unit row": "Date,Time,NO2,CO\n,,µg/m³,ppm\n13/05/2024,23:00,1234.5,0.25\n13/05/2024,24:00,20,0.5\n",
