@@ -28,12 +28,10 @@
       (graph) => graph.querySelector(".main-svg") && !graph.querySelector(".dash-graph--pending"),
     );
 
-  /* Ask the server for a card, and put in what it answers. */
-  async function ask(frame, action = "") {
+  /* The server's answer for a card, or null. One that is already on its way is not asked for again. */
+  function fetched(frame, query, action = "") {
     const card = cardOf(frame);
-    clearTimeout(card.poll);
-    const ticket = (card.ticket = ++tickets);
-    const current = () => card.ticket === ticket && frame.isConnected;
+    const address = `${state.page.root}cards/${frame.dataset.card}${search(query)}`;
     const body = new URLSearchParams({
       key: card.key ?? "",
       kind: ["main", "headline"].find((kind) => frame.classList.contains(kind)) ?? "",
@@ -41,10 +39,32 @@
       action,
       who,
     });
-    const slow = setTimeout(() => current() && frame.setAttribute("aria-busy", "true"), BUSY_MS);
-    const answer = await fetch(`${state.page.root}cards/${frame.dataset.card}${search(state.query)}`, { method: "POST", body })
+    const { early } = card;
+    card.early = undefined;
+    if (early?.request === `${address} ${body}` && Date.now() - early.time < RETRY_MS) return early;
+    const answer = fetch(address, { method: "POST", body })
       .then((response) => (response.ok ? response.json() : null))
       .catch(() => null);
+    return { request: `${address} ${body}`, time: Date.now(), answer };
+  }
+
+  /* An option that is pressed is about to be chosen, so the server starts on it while Dash passes the news along. */
+  document.addEventListener("pointerdown", ({ target }) => {
+    const option = target.closest?.(".mantine-Select-option");
+    const input = option && document.querySelector("input[role=combobox][data-expanded]");
+    const main = document.querySelector("[data-card].main");
+    const { control, item } = input?.id.startsWith("{") ? JSON.parse(input.id) : {};
+    if (main && control && !item) cardOf(main).early = fetched(main, queryWith({ [control]: option.getAttribute("value") }));
+  });
+
+  /* Ask the server for a card, and put in what it answers. */
+  async function ask(frame, action = "") {
+    const card = cardOf(frame);
+    clearTimeout(card.poll);
+    const ticket = (card.ticket = ++tickets);
+    const current = () => card.ticket === ticket && frame.isConnected;
+    const slow = setTimeout(() => current() && frame.setAttribute("aria-busy", "true"), BUSY_MS);
+    const answer = await fetched(frame, state.query, action).answer;
     clearTimeout(slow);
     if (!current()) return;
     if (!answer) return unanswered(frame);

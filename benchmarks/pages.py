@@ -1,6 +1,6 @@
 """Pages in Chromium beside a bare one-figure Dash page: `python -m benchmarks.pages`.
 
-The clock runs from the navigation, or the click on an option, until Plotly has drawn the main figure's data; the
+The clock runs from the navigation, or the press on an option, until Plotly has drawn the main figure's data; the
 cards below follow later. Scripts are in the browser's cache and the study is in the server's memory. "Not cached"
 empties the result cache first. Each figure is the median of five, taken in turn with the bare page's.
 """
@@ -32,7 +32,7 @@ _WATCH = """(() => {
   } });
   window.arm = () => (window.next = new Promise((resolve) => (window.drawn = resolve)));
   arm();
-  addEventListener("click", () => (window.clicked = performance.now()), true);
+  addEventListener("pointerdown", () => (window.clicked = performance.now()), true);
 })()"""
 _SETTLED = "() => document.documentElement.dataset.settled !== 'false'"
 

@@ -149,8 +149,9 @@ def _button(text: str, action: str, **props: Any) -> Component:
     return html.Button(text, type="button", **{"className": "button", "data-action": action} | props)
 
 
-def notes(outcome: Outcome) -> list[Component]:
-    return [html.Li(note) for note in outcome.card.notes] if outcome.card else []
+def notes(outcome: Outcome) -> str:
+    """As one text, since each component on a page slows every change of a control."""
+    return "\n".join(f"• {note}" for note in outcome.card.notes) if outcome.card else ""
 
 
 def exclusions(outcome: Outcome) -> list[Component]:
@@ -172,7 +173,6 @@ def frame(
     if view.switch:
         controls = [html.Div(switch(view.name, view.switch, view.is_on(query))), *controls]
     card = outcome.card if outcome else None
-    method = [html.P(pretty(paragraph)) for paragraph in view.method.split("\n\n")]
     widths = [html.Option(text, value=value) for value, text in _WIDTHS.items()]
     tools = [
         _button("CSV", "csv", className="tool", title="Download the numbers behind this"),
@@ -191,8 +191,8 @@ def frame(
         html.Details(
             [
                 html.Summary("How this is computed"),
-                *method,
-                html.Ul(notes(outcome or Outcome()), id=part(view, "notes")),
+                html.P(pretty(view.method)),
+                html.P(notes(outcome or Outcome()), id=part(view, "notes"), className="notes"),
             ],
             className="method",
         ),

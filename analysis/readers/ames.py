@@ -60,8 +60,11 @@ def _block(lines: list[str], length: int) -> Block:
     raw = np.array([_figures(line) for line in numbered.values()]).reshape(-1, count + 1)
     values = np.where(raw[:, 1:] == figures[count:], np.nan, raw[:, 1:] * figures[:count])
     below = np.zeros(values.shape, dtype=bool)
+    if "," in lines[0]:  # ICARTT fixes these codes at -8888 and -7777, with as many digits as a variable needs.
+        below = np.isin(raw[:, 1:], [-int("8" * digits) for digits in range(4, 10)]) & ~np.isnan(values)
+        values[np.isin(raw[:, 1:], [-int("7" * digits) for digits in range(4, 10)])] = np.nan
     if flag := re.search(r"^LLOD_FLAG:\s*(-\d+)", comments, re.MULTILINE):
-        below = raw[:, 1:] == float(flag[1])
+        below |= raw[:, 1:] == float(flag[1])
     if flag := re.search(r"^ULOD_FLAG:\s*(-\d+)", comments, re.MULTILINE):
         values[raw[:, 1:] == float(flag[1])] = np.nan
     stated = re.search(r"^LLOD_VALUE:(.*)", comments, re.MULTILINE)
