@@ -52,10 +52,12 @@ class FileSettings(Section):
     unit: str | None = None
     #: Unit by column, over what the file states.
     units: dict[str, str] = {}
-    #: Name by column header, over the matched one; "" leaves the column out.
+    #: Name by column header, or by species where these are the rows, over the matched one; "" leaves it out.
     columns: dict[str, str] = {}
     #: Mass concentrations refer to this temperature at 101.325 kPa, not to site conditions.
     reference_c: Literal[0, 20, 25] | None = None
     #: What stands for a value below the detection limit.
     below_limit: Literal["half", "zero", "limit", "missing"] = "half"
+    #: What becomes of a cell that is no number and no known mark, such as `40(H)` or `Maintenance`.
+    not_numbers: Literal["refuse", "missing"] = "refuse"
     detection_limits: dict[str, float] = {}

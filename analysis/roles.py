@@ -34,6 +34,8 @@ ROLES: dict[str, str] = {
 
 #: Roles whose rows are times and whose columns are species.
 STATIONS = ("inlet", "outlet", "roadside", "background", "ambient")
+#: Roles whose rows are species.
+SPECIES_ROWS = ("profiles", "factors", "limits", "mir", "yields", "pmf-profiles")
 #: Roles whose rows are times.
 TIME_ROLES = (*STATIONS, "air", "traffic")
 

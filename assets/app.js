@@ -230,6 +230,16 @@
     true,
   );
 
+  /* Plotly does not draw anew for paper, so its pictures must be able to shrink. */
+  for (const event of ["beforeprint", "afterprint"]) {
+    addEventListener(event, () => {
+      for (const svg of document.querySelectorAll(".main-svg")) {
+        if (event === "afterprint") svg.removeAttribute("viewBox");
+        else svg.setAttribute("viewBox", `0 0 ${svg.getAttribute("width")} ${svg.getAttribute("height")}`);
+      }
+    });
+  }
+
   const floating = () => document.querySelector(".top:not(.beside) .more-settings[open]");
   document.addEventListener("pointerdown", ({ target }) => {
     if (!target.closest?.(".more-settings, [data-portal]")) floating()?.removeAttribute("open");

@@ -11,12 +11,12 @@ import pandas as pd
 from .. import species
 from ..errors import InputError
 from ..file_settings import FileSettings
-from ..roles import TIME_ROLES
+from ..roles import SPECIES_ROWS, TIME_ROLES
 from ..table import DESCRIPTORS, Table
 from ..vehicles import is_all_vehicles
 from .cells import MISSING, is_number, is_value
 from .columns import Column, columns_of, require_unit
-from .layout import SPECIES_ROWS, Block, head_of
+from .layout import Block, head_of
 from .names import TIME_PARTS, descriptor
 from .numbers import MISSING_CODES, Numbers, decimal_mark, looks_numeric, parse_numbers, stand_ins
 from .timing import one_row_a_time, read_timing
@@ -112,9 +112,10 @@ def assemble(
         if column not in numeric:
             values[column.name] = cells[column.name].str.strip()
             continue
-        numbers = parse_numbers(
-            cells[column.name], column.header, mark, column.unit or ("%" if role == "profiles" else "")
-        )
+        in_cells, lenient = column.unit or ("%" if role == "profiles" else ""), settings.not_numbers == "missing"
+        numbers = parse_numbers(cells[column.name], column.header, mark, in_cells, lenient=lenient)
+        if numbers.passed_over:
+            notes.append(f"Cells of {column.name} such as {', '.join(numbers.passed_over[:3])} are read as missing.")
         if np.isfinite(numbers.values).any():
             require_unit(column, role)
         if not block.no_missing_codes:
@@ -128,6 +129,10 @@ def assemble(
             values["sd" if "sd" not in values and len(numeric) == 1 else f"{column.name} sd"] = numbers.spread
     data = pd.DataFrame(values, index=block.body.index, copy=False)
     flags = pd.DataFrame(below, index=data.index)
+    headers = {column.name: column.header for column in columns}
+    if role in SPECIES_ROWS:
+        data, written = _with_species_named(data, settings)
+        headers, flags = written | headers, flags.loc[data.index]
     data, flags = _by_role(data, flags, role, notes)
     if "unit" in data and role in SPECIES_ROWS:
         units |= _stated_in_rows(data, units)
@@ -137,7 +142,7 @@ def assemble(
         role,
         data.reset_index(drop=True),
         {name: unit for name, unit in units.items() if name in data},
-        {column.name: column.header for column in columns if column.name in data},
+        {name: header for name, header in headers.items() if name in data or role in SPECIES_ROWS},
         flags.reset_index(drop=True) if len(flags.columns) else pd.DataFrame(),
         limits,
         settings.reference_c if settings.reference_c is not None else block.reference_c,
@@ -202,13 +207,19 @@ def _substitute(numbers: Numbers, column: Column, settings: FileSettings, mark: 
     return limit
 
 
+def _with_species_named(data: pd.DataFrame, settings: FileSettings) -> tuple[pd.DataFrame, dict[str, str]]:
+    """Rows of species under their canonical or given names, and how the file writes each."""
+    written = data["species"]
+    names = written.map(lambda text: settings.columns.get(text, text))
+    names = names[(names != "") | (written == "")].map(species.canonical)
+    for line, name in names[names.duplicated()].items():
+        raise InputError(f"{name} is listed twice", "Keep one row a species.", place=f"line {line}")
+    return data.loc[names.index].assign(species=names), dict(zip(names, written[names.index], strict=True))
+
+
 def _by_role(
     data: pd.DataFrame, flags: pd.DataFrame, role: str | None, notes: list[str]
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
-    if role in SPECIES_ROWS:
-        data["species"] = data["species"].map(species.canonical)
-        for line, name in data["species"][data["species"].duplicated()].items():
-            raise InputError(f"{name} is listed twice", "Keep one row a species.", place=f"line {line}")
     if role == "alkanes" and "carbon number" in data and data["carbon number"].dtype != float:
         counted = data["carbon number"].str.extract(r"^(?:n-?)?[cC](\d+)$")[0].astype(float)
         data["carbon number"] = counted.fillna(

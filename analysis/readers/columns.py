@@ -9,10 +9,10 @@ from typing import TypeVar
 from .. import species
 from ..errors import Question
 from ..file_settings import FileSettings
-from ..roles import STATIONS
+from ..roles import SPECIES_ROWS, STATIONS
 from ..table import DESCRIPTORS
 from ..units import SCALES, quantity_of
-from .layout import SPECIES_ROWS, Block, Head
+from .layout import Block, Head
 from .names import TIME_PARTS, descriptor, vehicle_class
 from .unit_spellings import canonical_unit
 

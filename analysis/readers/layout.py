@@ -9,12 +9,12 @@ import pandas as pd
 
 from .. import species
 from ..errors import InputError
+from ..roles import SPECIES_ROWS
 from .cells import is_number, is_stamp, is_value
 from .grid import Grid, frame_of
 from .names import KEYS, TIME_PARTS, descriptor, split_station
 from .unit_spellings import canonical_unit, split_unit
 
-SPECIES_ROWS = ("profiles", "factors", "limits", "mir", "yields", "pmf-profiles")
 _LIMIT_ROW = re.compile(r"(mdl|lod|dl|detection limits?|检出限)\b.*", re.IGNORECASE)
 _SPREAD = re.compile(r"sd|std|stdev|std\.? dev\.?|标准差|标准偏差", re.IGNORECASE)
 _MEAN = re.compile(r"mean|avg|average|value|conc\.?|concentration|均值|平均值|浓度", re.IGNORECASE)

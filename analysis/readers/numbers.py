@@ -12,7 +12,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from ..errors import InputError, Question
+from ..errors import Question
 from .cells import BELOW_LIMIT, MISSING
 from .unit_spellings import canonical_unit
 
@@ -32,6 +32,8 @@ class Numbers:
     below: NDArray[np.bool_] | None = None
     spread: NDArray[np.float64] | None = None
     above: int = 0
+    #: Cells that are no number, and that the user wants taken as missing.
+    passed_over: tuple[str, ...] = ()
 
 
 def _tidy(cell: str) -> str:
@@ -121,14 +123,15 @@ def _quickly(cells: pd.Series, mark: str) -> NDArray[np.float64] | None:
     return None
 
 
-def parse_numbers(cells: pd.Series, header: str, mark: str, unit: str = "") -> Numbers:
-    """A column as numbers. A cell that is no number and no known mark is an error, never a gap."""
+def parse_numbers(cells: pd.Series, header: str, mark: str, unit: str = "", *, lenient: bool = False) -> Numbers:
+    """A column as numbers. A cell that is no number and no known mark is an error, unless `lenient`."""
     values = _quickly(cells, mark)
     if values is not None:
         values[np.isinf(values)] = np.nan
         return Numbers(values)
     codes, uniques = pd.factorize(cells)
     parsed = np.full((len(uniques), 4), np.nan)
+    passed_over = []
     for index, raw in enumerate(uniques.tolist()):
         cell = _tidy(raw)
         if (
@@ -144,9 +147,14 @@ def parse_numbers(cells: pd.Series, header: str, mark: str, unit: str = "") -> N
             continue
         figures = _figures(cell)
         if len(figures) > 2 or not all(_FORMS[mark].fullmatch(figure) for figure in figures):
-            raise InputError(
+            if lenient:
+                passed_over.append(raw.strip()[:20])
+                continue
+            raise Question(
                 f"{raw.strip()[:40]!r} is not a number" + (" with a decimal comma" if mark == "," else ""),
-                "Correct the cell, or empty it if the value is missing.",
+                "Correct the cell; or set not_numbers to missing if such cells mark invalid values.",
+                key="not_numbers",
+                choices=("missing",),
                 place=f"line {cells.index[np.argmax(codes == index)]}, column {header}",
             )
         numbers = [float(figure.replace("," if mark == "." else ".", "").replace(",", ".")) for figure in figures]
@@ -161,4 +169,5 @@ def parse_numbers(cells: pd.Series, header: str, mark: str, unit: str = "") -> N
         below == 1 if (below == 1).any() else None,
         spread if np.isfinite(spread).any() else None,
         int((above == 1).sum()),
+        tuple(passed_over),
     )

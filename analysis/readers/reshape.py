@@ -9,8 +9,8 @@ import pandas as pd
 
 from .. import species
 from ..errors import InputError
-from ..roles import TIME_ROLES
-from .layout import SPECIES_ROWS, Block, Head, head_of
+from ..roles import SPECIES_ROWS, TIME_ROLES
+from .layout import Block, Head, head_of
 from .names import TIME_PARTS, descriptor, split_station
 from .numbers import looks_numeric
 from .unit_spellings import canonical_unit

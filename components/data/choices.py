@@ -14,6 +14,7 @@ LABELS = {
     "columns": "Name",
     "below_limit": "Below the limit counts as",
     "detection_limits": "Detection limit",
+    "not_numbers": "Cells that are no number",
     "reference_c": "Mass concentrations are at",
     "decimal": "Decimal sign",
     "encoding": "Text encoding",
@@ -22,6 +23,7 @@ CHOICES: dict[str, dict[str, str]] = {
     "date_order": {"dmy": "Day first (31/12)", "mdy": "Month first (12/31)", "ymd": "Year first"},
     "stamps": {"start": "Start of its period", "end": "End of its period"},
     "below_limit": {"half": "Half the limit", "zero": "Zero", "limit": "The limit", "missing": "Missing"},
+    "not_numbers": {"refuse": "Stop the reading", "missing": "Count as missing"},
     "reference_c": {str(degrees): f"{degrees} °C and 101.325 kPa" for degrees in (0, 20, 25)},
     "decimal": {".": "Point (1.5)", ",": "Comma (1,5)"},
     "encoding": {

@@ -13,7 +13,7 @@ from dash.development.base_component import Component
 
 from analysis import species
 from analysis.file_settings import FileSettings
-from analysis.roles import ROLES, STATIONS
+from analysis.roles import ROLES, SPECIES_ROWS, STATIONS
 from analysis.series import listed
 from analysis.settings import StudySettings
 from analysis.study import StudyFile
@@ -57,7 +57,7 @@ def file_detail(visit: Visit, query: Mapping[str, str]) -> Component | None:
     if table:
         shown += [
             html.Ul([html.Li(pretty(note)) for note in table.notes]) if table.notes else None,
-            html.H3("Columns"),
+            html.H3("Columns and species" if table.role in SPECIES_ROWS else "Columns"),
             html.P("Click a name, a unit or a limit to correct it.", className="hint") if visit.can_edit else None,
             _columns(table, own, visit.can_edit),
             _row_species(table),
@@ -110,7 +110,8 @@ def _settings(settings: StudySettings, file: StudyFile, table: Table | None) -> 
             select("below_limit", clearable=False),
             select("reference_c", otherwise="Site conditions"),
         ]
-    controls += [select(key) for key in ("decimal", "encoding") if table is None or key in detected or key in own]
+    rare = ("decimal", "encoding", "not_numbers")
+    controls += [select(key) for key in rare if table is None or key in detected or key in own]
     if file.path.suffix.lower() in (".xlsx", ".xlsm", ".xls", ".xlsb", ".ods"):
         controls.append(fields.text(settings, ["files", file.name, "sheet"], "Read only the sheet", found="All sheets"))
     return controls
@@ -135,11 +136,15 @@ def _meaning(table: Table, name: str) -> str:
         )
     if table.role not in _SPECIES_IN_COLUMNS or "species" in table.data:
         return ""
+    return _species_meaning(name) if table.role or species.find(name) else ""
+
+
+def _species_meaning(name: str) -> str:
     if species.is_total(name):
         return "a total"
     known = species.find(name)
     if known is None:
-        return _UNKNOWN if table.role else ""
+        return _UNKNOWN
     return pretty(" · ".join(str(fact) for fact in (known.group, known.cas and f"CAS {known.cas}") if fact))
 
 
@@ -163,6 +168,12 @@ def _column_row(table: Table, own: FileSettings, name: str) -> dict[str, Any]:
     }
 
 
+def _species_row(table: Table, own: FileSettings, name: str) -> dict[str, Any]:
+    written = table.headers.get(name, name)
+    settings = _column_settings(table.file, own, written, name)
+    return {"use": True, "header": written, "name": name, "meaning": _species_meaning(name), "settings": settings}
+
+
 def _column_settings(file: str, own: FileSettings, header: str, name: str) -> dict[str, Any]:
     """For each cell that can be edited: its path in the settings, and what is saved there."""
     settings = {}
@@ -175,6 +186,8 @@ def _column_settings(file: str, own: FileSettings, header: str, name: str) -> di
 
 def _columns(table: Table, own: FileSettings, editable: bool) -> Component:
     rows = [_column_row(table, own, name) for name in table.data]
+    in_rows = table.data["species"] if table.role in SPECIES_ROWS else []
+    rows += [_species_row(table, own, name) for name in in_rows]
     rows += [
         {
             "use": False,

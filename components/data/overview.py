@@ -167,6 +167,8 @@ def lacks(page: Page, study: Study) -> tuple[str, bool]:
     needs = [roles for view in page.views for roles in view.result.needs]
     suiting = (view.result.needs or [()] for view in page.views if view.suits(study))
     met = [roles for options in suiting for roles in options if study.has(*roles)]
+    if not met and page.species and any(study.has(*roles) for roles in needs):
+        return page.species, False
     if not met:
         unmet = [roles for roles in needs if not study.has(*roles)]
         if not unmet:

@@ -37,7 +37,7 @@ _COLOUR_RULES = (
     (r"\b(other|unknown|background|non-vehic\w*|unexplained)\b", GREY),
     (r"evaporat|vapou?r", ORANGE),
     (r"electric|\bevs?\b", GREEN),
-    (r"light.*diesel|\bldd[vt]s?\b", WINE),
+    (r"light.*diesel|\bldd[vt]s?\b", ORANGE),
     (r"heavy.*(gasoline|petrol)|\bhdgvs?\b", SKY),
     (r"diesel|\b(hdd[vt]|dv|hdv)s?\b", RED),
     (r"\b(lpg|cng|lng|natural gas)|^gas$", PINK),

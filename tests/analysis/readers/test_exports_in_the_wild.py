@@ -135,3 +135,12 @@ def test_a_counters_other_columns_are_no_classes(make_study):
     assert {name: flow.to_series().rename(lambda time: time.hour).to_dict() for name, flow in flows.items()} == {
         "cars": {7: 200, 8: 200}
     }
+
+
+def test_flagged_cells_are_asked_about_and_can_count_as_missing(read):
+    text = "time,NO2 (ppb)\n2024-05-03 08:00,40(H)\n2024-05-03 09:00,41\n"
+    with pytest.raises(Question, match="line 2, column NO2"):
+        read(text)
+    (table,) = read(text, not_numbers="missing")
+    np.testing.assert_equal(table.data["NO2"].tolist(), [np.nan, 41])
+    assert "40(H)" in table.notes[0]

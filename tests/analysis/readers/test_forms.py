@@ -297,3 +297,10 @@ def test_damaged_files_give_a_table_or_a_clear_error(read):
 def test_a_column_named_like_a_unit_is_kept(read):
     (table,) = read("time,vehicles\n2024-05-13 08:00,12\n", "traffic.csv")
     assert table.data["vehicles"].tolist() == [12]
+
+
+def test_species_in_rows_can_be_renamed_and_left_out(read):
+    text = "species,EF (mg/km)\nTol,2\nUnknown 7,5\nEthylene,3\n"
+    (table,) = read(text, "factors.csv", columns={"Tol": "methylbenzene", "Unknown 7": ""})
+    assert table.data.to_dict("list") == {"species": ["toluene", "ethene"], "EF": [2, 3]}
+    assert table.headers["toluene"] == "Tol"
