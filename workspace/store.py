@@ -238,7 +238,7 @@ def creating() -> Iterator[Path]:
 def unused_name(name: str) -> str:
     """`name`, numbered if a stored study already has it."""
     taken = {listing.name for listing in list_studies()}
-    numbered = (name, *(f"{name} {number}" for number in range(2, len(taken) + 2)))
+    numbered = (name, *(f"{name} ({number})" for number in range(2, len(taken) + 2)))
     return next(candidate for candidate in numbered if candidate not in taken)
 
 

@@ -76,7 +76,7 @@ def _ae33(grid: Grid, rows: Rows) -> Block | None:
     if not {"BC6", "Status"} <= set(names):
         return None
     text = grid.cells.iloc[top + 1 :, 0].str.cat(grid.cells.iloc[top + 1 :, 1:], sep=" ")
-    fields = text.str.split(expand=True).reindex(columns=range(len(names))).fillna("").astype("str")
+    fields = text.str.split(expand=True).reindex(columns=range(len(names))).astype("str").fillna("")
     kept = [index for index, name in enumerate(names) if index < 2 or re.fullmatch(r"BC[1-7]|BB\(%\)", name)]
     body = fields[kept].set_axis(range(len(kept)), axis=1)
     # The two lowest bits say that the tape advances, the first value is awaited, or the instrument is stopped.

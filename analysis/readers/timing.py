@@ -132,7 +132,8 @@ def _from_elapsed(block: Block) -> tuple[pd.Series, pd.Series] | None:
     clock = re.search(r"(?i)start time\W*(\d[\d:]+(?: ?[ap]m)?)", block.preamble)
     if position is None or not (date and clock) or (unit := block.heads[position].unit) not in ("s", "min", "h"):
         return None
-    since = pd.to_timedelta(pd.to_numeric(block.body.iloc[:, position], errors="coerce"), unit=unit)
+    counted = pd.to_numeric(block.body.iloc[:, position], errors="coerce")
+    since = pd.to_timedelta(counted.where(counted.between(0, 1e8 if unit == "s" else 1e6)), unit=unit)
     return pd.Series(f"{date[1]} {clock[1]}", since.index, dtype="str"), since
 
 

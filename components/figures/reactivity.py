@@ -87,16 +87,19 @@ def _by_species(kind: _Kind, scene: Scene) -> Chart:
     if len(top) > 3:
         first, second, third = top["species"][:3]
         finding += f"; {first}, {second} and {third} give {top['share_percent'][:3].sum():.0f} % of it"
+    else:
+        finding += f", from {len(top)} measured species"
     finding += "."
     if kind is _SOA:
         finding += f" The bulk yield is {number(total['bulk'], 2)}."
+    shown = f"The largest {len(top)} of {len(table)}" if len(top) < len(table) else len(top)
     errors = (
         "Bars: 95 % intervals of the measurements." if top["ci_low"].notna().any() else "The input has no intervals."
     )
     return Chart(
         figure,
         table,
-        f"The largest {len(top)} of {len(table)} species. {errors}{_uncovered(scene)}",
+        f"{shown} species. {errors}{_uncovered(scene)}",
         finding,
         height=370,
     )
