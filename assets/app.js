@@ -28,35 +28,6 @@
       (graph) => graph.querySelector(".main-svg") && !graph.querySelector(".dash-graph--pending"),
     );
 
-  /* The server's answer for a card, or null. One that is already on its way is not asked for again. */
-  function fetched(frame, query, action = "") {
-    const card = cardOf(frame);
-    const address = `${state.page.root}cards/${frame.dataset.card}${search(query)}`;
-    const body = new URLSearchParams({
-      key: card.key ?? "",
-      kind: ["main", "headline"].find((kind) => frame.classList.contains(kind)) ?? "",
-      table: frame.querySelector(".table-fold[open]") ? "open" : "",
-      action,
-      who,
-    });
-    const { early } = card;
-    card.early = undefined;
-    if (early?.request === `${address} ${body}` && Date.now() - early.time < RETRY_MS) return early;
-    const answer = fetch(address, { method: "POST", body })
-      .then((response) => (response.ok ? response.json() : null))
-      .catch(() => null);
-    return { request: `${address} ${body}`, time: Date.now(), answer };
-  }
-
-  /* An option that is pressed is about to be chosen, so the server starts on it while Dash passes the news along. */
-  document.addEventListener("pointerdown", ({ target }) => {
-    const option = target.closest?.(".mantine-Select-option");
-    const input = option && document.querySelector("input[role=combobox][data-expanded]");
-    const main = document.querySelector("[data-card].main");
-    const { control, item } = input?.id.startsWith("{") ? JSON.parse(input.id) : {};
-    if (main && control && !item) cardOf(main).early = fetched(main, queryWith({ [control]: option.getAttribute("value") }));
-  });
-
   /* Ask the server for a card, and put in what it answers. */
   async function ask(frame, action = "") {
     const card = cardOf(frame);
@@ -64,7 +35,16 @@
     const ticket = (card.ticket = ++tickets);
     const current = () => card.ticket === ticket && frame.isConnected;
     const slow = setTimeout(() => current() && frame.setAttribute("aria-busy", "true"), BUSY_MS);
-    const answer = await fetched(frame, state.query, action).answer;
+    const body = new URLSearchParams({
+      key: card.key ?? "",
+      kind: ["main", "headline"].find((kind) => frame.classList.contains(kind)) ?? "",
+      table: frame.querySelector(".table-fold[open]") ? "open" : "",
+      action,
+      who,
+    });
+    const answer = await fetch(`${state.page.root}cards/${frame.dataset.card}${search(state.query)}`, { method: "POST", body })
+      .then((response) => (response.ok ? response.json() : null))
+      .catch(() => null);
     clearTimeout(slow);
     if (!current()) return;
     if (!answer) return unanswered(frame);
@@ -180,6 +160,17 @@
     if (Object.keys(changes).length) setKeys(changes);
     return window.dash_clientside.no_update;
   }
+
+  /* A clicked option is taken at once: Dash needs as long to pass it on as the server does to answer. */
+  function optionClicked({ target }) {
+    const value = target.closest?.(".mantine-Select-option")?.getAttribute("value");
+    const id = value == null ? "" : document.querySelector("input[role=combobox][data-expanded]")?.id;
+    const { control, item } = id?.startsWith("{") ? JSON.parse(id) : {};
+    if (item || !(control in state.texts) || state.texts[control] === value) return;
+    state.texts[control] = value;
+    setKeys({ [control]: value });
+  }
+  document.addEventListener("click", optionClicked, true);
 
   /* Start on a page that the server has just laid out; nothing if it is the present one. */
   function enter(page, query) {

@@ -12,8 +12,11 @@
       return { default: real.AgGrid };
     }));
   const Lazy = window.React.lazy(load);
+  const quiet = () => {};
   function AgGrid(props) {
-    return window.React.createElement(window.React.Suspense, {}, window.React.createElement(Lazy, props));
+    // No callback can listen to a table without an id, so it need not report its rows and columns to Dash.
+    const table = window.React.createElement(Lazy, props.id ? props : { ...props, setProps: quiet });
+    return window.React.createElement(window.React.Suspense, {}, table);
   }
   window.dash_ag_grid = { AgGrid };
 })();

@@ -2,7 +2,7 @@
 
 The clock runs from the navigation, or the press on an option, until Plotly has drawn the main figure's data; the
 cards below follow later. Scripts are in the browser's cache and the study is in the server's memory. "Not cached"
-empties the result cache first. Each figure is the median of seven, taken in turn with the bare page's.
+empties the result cache first. Each figure is the median of eleven, taken in turn with the bare page's.
 """
 
 from __future__ import annotations
@@ -18,7 +18,7 @@ from playwright.sync_api import Page, sync_playwright
 from .serving import served
 from .simulate.large import write_campaign
 
-REPEATS = 7
+REPEATS = 11
 #: Notes when the main figure's data are drawn, by wrapping Plotly.react as the library loads.
 _WATCH = """(() => {
   let library;
