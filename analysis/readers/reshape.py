@@ -32,6 +32,9 @@ def _species_column(block: Block) -> int | None:
     """The column that names what each row holds, by its header or else by its cells."""
     if (named := block.column("species")) is not None:
         return named
+    timed = [index for index, head in enumerate(block.heads) if descriptor(head.name) in TIME_PARTS]
+    if not block.body.iloc[:60, timed].duplicated().any():  # Or a column of YES and NO would pass for one.
+        return None
     for index, head in enumerate(block.heads[:12]):
         cells = block.body.iloc[:60, index].str.strip().unique().tolist()
         if not descriptor(head.name) and 1 < len(cells) <= 3 * sum(bool(species.find(cell)) for cell in cells):
@@ -76,11 +79,14 @@ def _lengthened(block: Block) -> Block:
 
 def _with_series_apart(block: Block, keys: list[int], name: int, value: int) -> tuple[Block, list[int]]:
     """Where a variable has several values at a time, the first other column that tells them apart joins the site."""
-    if block.body.iloc[:, [*keys, name]].duplicated().mean() < 0.2:
+    rows = block.body.iloc[:, [*keys, name]]
+    if rows.duplicated().mean() < 0.2:
         return block, keys
+    most = 2 * rows.value_counts().max()  # A running number tells rows apart too, and names no series.
     for index, head in enumerate(block.heads):
-        telling = index not in (*keys, name, value) and re.search(r"(?i)site|station|poc|monitor|loc|id$", head.name)
-        if telling and block.body.iloc[:, [*keys, name, index]].duplicated().mean() < 0.05:
+        named = index not in (*keys, name, value) and re.search(r"(?i)site|station|poc|monitor|loc|id$", head.name)
+        few = named and block.body.iloc[:, index].nunique() <= most
+        if few and block.body.iloc[:, [*keys, name, index]].duplicated().mean() < 0.05:
             site, body = block.column("site"), block.body.copy()
             labels = f"{head.text} " + _texts(block, index)
             body.isetitem(

@@ -75,6 +75,7 @@ def _joined(date: pd.Series | None, time: pd.Series | None) -> pd.Series | None:
 
 def _texts(block: Block) -> tuple[pd.Series | None, pd.Series | None]:
     date, time, end = _cells(block, "date"), _cells(block, "time"), _cells(block, "end")
+    end = None if end is None or (end == "").all() else end
     year, month, day, hour = (_cells(block, name) for name in ("year", "month", "day", "hour"))
     if date is None and year is not None and month is not None and day is not None:
         date = (
@@ -108,6 +109,12 @@ def _texts(block: Block) -> tuple[pd.Series | None, pd.Series | None]:
     end_date = _cells(block, "end date")
     if end is not None and end_date is None:
         end_date = date if date is not None or time is None else time.str.extract(f"(?i)({DATE})")[0].fillna("")
+    if (
+        time is not None
+        and end is not None
+        and (open_ended := (end.str.strip() == "") & (time.str.strip() != "")).any()
+    ):
+        raise InputError("the row has a start and no end", "Give it its end.", place=f"line {open_ended.idxmax()}")
     return _joined(date, time), _joined(end_date, end)
 
 

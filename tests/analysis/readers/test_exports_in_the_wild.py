@@ -144,3 +144,18 @@ def test_flagged_cells_are_asked_about_and_can_count_as_missing(read):
     (table,) = read(text, not_numbers="missing")
     np.testing.assert_equal(table.data["NO2"].tolist(), [np.nan, 41])
     assert "40(H)" in table.notes[0]
+
+
+def test_hourly_values_beside_a_canister_get_no_end_of_its_making(read):
+    line = "RD|I|01|001|0001|43202|1|{}|078|1|20240503|{}|5||\n"
+    text = line.format(7, "00:00") + line.format(1, "08:00") + line.format(1, "09:00")
+    assert "end" not in read(text, sheet="01-001-0001")[0].data
+    with pytest.raises(InputError, match="line 3: the row has a start and no end"):
+        read("date,time,end,CO (ppm)\n2024-05-03,08:00,09:00,1\n2024-05-03,10:00,,2\n")
+
+
+def test_a_running_number_is_no_site_and_a_no_is_no_species(read):
+    rows = "".join(f"{row},2024-05-03 0{row // 2}:00,NO2,{row},ppb\n" for row in range(12))
+    assert read(f"record id,time,parameter,value,unit\n{rows}")[0].data["NO2"][0] == 0.5
+    (table,) = read("time,cars,trucks,rain\n2024-05-03 08:00,9,1,NO\n2024-05-03 09:00,8,2,YES\n", "traffic.csv")
+    assert table.data["cars"].tolist() == [9, 8]
