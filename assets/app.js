@@ -85,11 +85,10 @@
 
   /* React shows a lazily loaded component 300 ms after its stand-in at the earliest, unless it is drawn anew. */
   async function hurry(frame) {
-    const id = { card: frame.dataset.card, part: frame.dataset.graph };
-    const coming = () => frame.dataset.shows === "figure" && frame.isConnected && !frame.querySelector(".js-plotly-plot");
+    const coming = () => frame.isConnected && frame.querySelector(".dash-graph") && !frame.querySelector(".js-plotly-plot");
     await until(() => window.Plotly || !coming());
     for (let turn = 0; coming() && turn < 20; turn++) {
-      setProps(id, { className: `turn-${turn}` });
+      setProps(JSON.parse(frame.querySelector(".dash-graph").id), { className: `turn-${turn}` });
       await pause(8);
     }
   }

@@ -117,13 +117,9 @@ def headline_body(view: View, outcome: Outcome, visit: Visit) -> list[Component]
     return [*shown, html.P([html.Strong("How sure? "), *explained(sure)], className="certainty")] if sure else shown
 
 
-def _graph_part(view: View) -> str:
-    return "zoom" if view.zoom else "graph"
-
-
 def _graph(view: View, card: Card, height: int, **config: Any) -> Component:
     return dcc.Graph(
-        id=part(view, _graph_part(view)),
+        id=part(view, "zoom" if view.zoom else "graph"),
         figure=card.figure,
         config=GRAPH_CONFIG | config,
         responsive=True,
@@ -222,7 +218,7 @@ def headline_frame(view: View, link: Component) -> Component:
 
 
 def _section(view: View, classes: str, children: list[Component], outcome: Outcome | None = None) -> Component:
-    data = {"data-card": view.name, "data-graph": _graph_part(view)}
+    data = {"data-card": view.name}
     if outcome:
         data |= {"data-status": json.dumps(outcome.status), "data-shows": outcome.status["shows"]}
     return html.Section(children, className=classes, **data)

@@ -19,7 +19,7 @@ from ..table import Table
 from ..zips import zip_members
 from .ames import read_ames
 from .assemble import assemble, renamed
-from .dialects import block_of, has_time
+from .dialects import block_of
 from .grid import read_grids
 from .layout import Block, NoTable
 from .names import role_from_name, role_of_title
@@ -106,7 +106,7 @@ def _tables(path: Path, name: str, settings: FileSettings, zone: str | None) -> 
             continue
         try:
             block = block_of(grid, role)
-            if len(grids) > 1 and not titled and role in (None, *TIME_ROLES) and not has_time(block):
+            if len(grids) > 1 and not titled and role in (None, *TIME_ROLES) and not block.time_columns():
                 raise NoTable("no table with times was found", 'Head the column of times "time".')
             found = _block_tables(block, name, role, settings, zone, commas_likely=grid.delimiter == ";")
         except InputError as error:

@@ -60,7 +60,8 @@ def _block(lines: list[str], length: int) -> Block:
     raw = np.array([_figures(line) for line in numbered.values()]).reshape(-1, count + 1)
     values = np.where(raw[:, 1:] == figures[count:], np.nan, raw[:, 1:] * figures[:count])
     below = np.zeros(values.shape, dtype=bool)
-    if "," in lines[0]:  # ICARTT fixes these codes at -8888 and -7777, with as many digits as a variable needs.
+    icartt = "," in lines[0]
+    if icartt:  # It fixes these codes at -8888 and -7777, with as many digits as a variable needs.
         below = np.isin(raw[:, 1:], [-int("8" * digits) for digits in range(4, 10)]) & ~np.isnan(values)
         values[np.isin(raw[:, 1:], [-int("7" * digits) for digits in range(4, 10)])] = np.nan
     if flag := re.search(r"^LLOD_FLAG:\s*(-\d+)", comments, re.MULTILINE):
@@ -77,7 +78,6 @@ def _block(lines: list[str], length: int) -> Block:
     cells = np.where(below, "ND", values.astype(str)).astype(object)
     _apply_ebas_flags(heads, values, cells)
 
-    icartt = "," in lines[0]
     seconds = 1 if icartt else next(size for word, size in _SECONDS.items() if word in lines[8].casefold())
 
     def stamps(elapsed: np.ndarray) -> list[str]:

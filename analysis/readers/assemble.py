@@ -17,7 +17,7 @@ from ..vehicles import is_all_vehicles
 from .cells import MISSING, is_number, is_value
 from .columns import Column, columns_of, require_unit
 from .layout import Block, head_of
-from .names import TIME_PARTS, descriptor
+from .names import descriptor
 from .numbers import MISSING_CODES, Numbers, decimal_mark, looks_numeric, parse_numbers, stand_ins
 from .timing import one_row_a_time, read_timing
 
@@ -49,7 +49,7 @@ def renamed(block: Block, settings: FileSettings) -> Block:
 
 def data_rows(block: Block, role: str | None, notes: list[str]) -> Block:
     """The block without empty rows, repeated headers, remarks and rows of totals or means."""
-    timed = [index for index, head in enumerate(block.heads) if descriptor(head.name) in TIME_PARTS]
+    timed = block.time_columns()
     named = [
         index for index, head in enumerate(block.heads) if descriptor(head.name) in (*_TEXT[:1], "species", "class")
     ]

@@ -17,12 +17,14 @@ _DATE = re.compile(rf"{DATE}|(?:19|20)\d\d[01]\d[0-3]\d", re.IGNORECASE)
 _DIGITS_OF_A_DATE = re.compile(r"20\d\d(0[1-9]|1[0-2])[0-3]\d(\d\d){1,3}")
 #: Spreadsheet days of 1982 to 2064, and Unix seconds or milliseconds.
 _COUNTED_TIME = re.compile(r"[345]\d{4}[.,]\d+|1\d{9}(\.\d+)?|1\d{12}")
+_CLOCK = re.compile(r"\d\d?:\d\d(:\d\d)?")
 _MIDNIGHT = re.compile(rf"(?:{DATE})(?:[ T]0?0:00(?::00)?)?", re.IGNORECASE)
 
 
 def table_in(grid: Grid, role: str | None) -> Block:
     """The grid's table, by its looks."""
-    return _with_stated(_with_time_named(_without_false_dates(find_block(grid, role))))
+    block = _without_false_dates(find_block(grid, role))
+    return _with_stated(_with_clock_named(_with_date_named(block)))
 
 
 def _first_cells(block: Block, position: int) -> list[str]:
@@ -44,29 +46,44 @@ def _without_false_dates(block: Block) -> Block:
     return block
 
 
-def _with_time_named(block: Block) -> Block:
-    """Where no header names the date, a column of dates does; beside bare dates, one of clock times is their time."""
+def _unnamed(block: Block) -> dict[int, list[str]]:
+    """The first cells of each filled column whose header has no known meaning."""
     free = {index: _first_cells(block, index) for index, head in enumerate(block.heads) if not descriptor(head.name)}
-    free = {index: cells for index, cells in free.items() if cells}
-    dated = [index for name in ("date", "time", "end") if (index := block.column(name)) is not None]
-    clocks_only = all(re.match(r"\d{1,2}:", cell) for index in dated for cell in _first_cells(block, index))
-    if clocks_only and block.column("day") is None and block.column("day of year") is None:
-        timed = dated or block.column("hour") is not None
-        for index, cells in free.items():
-            counted = re.search(r"(?i)time|date|epoch", block.heads[index].name)
-            if all(
-                (is_stamp(cell) and not is_number(cell) and not (timed and not _DATE.match(cell)))
-                or _DIGITS_OF_A_DATE.fullmatch(cell)
-                or (counted and _COUNTED_TIME.fullmatch(cell))
-                for cell in cells
-            ):
-                block, dated = _named(block, index, "date" if timed else "time"), [*dated, index]
-                break
-    if len(dated) == 1 and block.column("hour") is None:
-        days = _first_cells(block, dated[0])
-        clocks = [index for index, cells in free.items() if all(re.fullmatch(r"\d\d?:\d\d(:\d\d)?", c) for c in cells)]
-        if len(clocks) == 1 and len(set(days)) < len(days) and all(map(_MIDNIGHT.fullmatch, days)):
-            return _named(_named(block, dated[0], "date"), clocks[0], "time")
+    return {index: cells for index, cells in free.items() if cells}
+
+
+def _stamp_columns(block: Block) -> list[int]:
+    return [index for name in ("date", "time", "end") if (index := block.column(name)) is not None]
+
+
+def _with_date_named(block: Block) -> Block:
+    """Where no header names the date, a column of dates does, whatever it is called."""
+    stamps = _stamp_columns(block)
+    clocks_only = all(re.match(r"\d{1,2}:", cell) for index in stamps for cell in _first_cells(block, index))
+    if not clocks_only or block.column("day") is not None or block.column("day of year") is not None:
+        return block
+    timed = stamps or block.column("hour") is not None
+    for index, cells in _unnamed(block).items():
+        counted = re.search(r"(?i)time|date|epoch", block.heads[index].name)
+        if all(
+            (is_stamp(cell) and not is_number(cell) and not (timed and not _DATE.match(cell)))
+            or _DIGITS_OF_A_DATE.fullmatch(cell)
+            or (counted and _COUNTED_TIME.fullmatch(cell))
+            for cell in cells
+        ):
+            return _named(block, index, "date" if timed else "time")
+    return block
+
+
+def _with_clock_named(block: Block) -> Block:
+    """Beside bare dates that repeat, the one column of clock times is their time."""
+    stamps = _stamp_columns(block)
+    if len(stamps) != 1 or block.column("hour") is not None:
+        return block
+    days = _first_cells(block, stamps[0])
+    clocks = [index for index, cells in _unnamed(block).items() if all(map(_CLOCK.fullmatch, cells))]
+    if len(clocks) == 1 and len(set(days)) < len(days) and all(map(_MIDNIGHT.fullmatch, days)):
+        return _named(_named(block, stamps[0], "date"), clocks[0], "time")
     return block
 
 

@@ -19,7 +19,6 @@ from .cells import is_number, is_stamp
 from .context import table_in
 from .grid import Grid, frame_of
 from .layout import Block, Head, head_of
-from .names import TIME_PARTS, descriptor
 from .unit_spellings import canonical_unit
 
 Rows = list[list[str]]
@@ -214,7 +213,3 @@ def block_of(grid: Grid, role: str | None) -> Block:
     rows = grid.rows(60)
     found = (dialect(grid, rows) for dialect in _DIALECTS if rows and rows[0])
     return next(filter(None, found), None) or table_in(grid, role)
-
-
-def has_time(block: Block) -> bool:
-    return any(descriptor(head.name) in TIME_PARTS for head in block.heads)

@@ -59,6 +59,10 @@ class Block:
         """The position of the first column that has this descriptor's meaning."""
         return next((index for index, head in enumerate(self.heads) if descriptor(head.name) == meaning), None)
 
+    def time_columns(self) -> list[int]:
+        """The positions of the columns that make up the time."""
+        return [index for index, head in enumerate(self.heads) if descriptor(head.name) in TIME_PARTS]
+
 
 def head_of(stack: list[str], limit: str = "") -> Head:
     """A column's header from its cells, top to bottom."""

@@ -29,10 +29,12 @@ def _texts(block: Block, position: int) -> pd.Series:
 
 
 def _species_column(block: Block) -> int | None:
-    """The column that names what each row holds, by its header or else by its cells."""
+    """In a time series, the column that names what each row holds, by its header or else by its cells."""
+    timed = block.time_columns()
+    if not timed or any(species.find(head.name) for head in block.heads):
+        return None
     if (named := block.column("species")) is not None:
         return named
-    timed = [index for index, head in enumerate(block.heads) if descriptor(head.name) in TIME_PARTS]
     if not block.body.iloc[:60, timed].duplicated().any():  # Or a column of YES and NO would pass for one.
         return None
     for index, head in enumerate(block.heads[:12]):
@@ -44,8 +46,7 @@ def _species_column(block: Block) -> int | None:
 
 def _lengthened(block: Block) -> Block:
     """A table with a row a species and time, and a column an hour or a site, as one with a row a value."""
-    timed = any(descriptor(head.name) in TIME_PARTS for head in block.heads)
-    name = _species_column(block) if timed and not any(species.find(head.name) for head in block.heads) else None
+    name = _species_column(block)
     if name is None:
         return block
     heads = [replace(head, name="species") if index == name else head for index, head in enumerate(block.heads)]
@@ -160,7 +161,7 @@ def by_station(block: Block, role: str | None) -> list[Block]:
         ]
         return [replace(block, heads=heads)]
     stations = list(dict.fromkeys(head.station for head in block.heads if head.station))
-    timed = [index for index, head in enumerate(block.heads) if descriptor(head.name) in TIME_PARTS]
+    timed = block.time_columns()
     site = block.column("site")
     if stations and timed and role not in ("traffic", "air"):
         return [_station_columns(block, station) for station in stations] + _beside_stations(block, timed)

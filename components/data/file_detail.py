@@ -121,7 +121,7 @@ def _meaning(table: Table, name: str) -> str:
     """What a column was taken for."""
     if name in ("time", "end"):
         return f"{'start' if name == 'time' else 'end'} of the period"
-    if name in DESCRIPTORS and pd.api.types.is_numeric_dtype(table.data[name]) and name not in ("sample", "site"):
+    if name in DESCRIPTORS and pd.api.types.is_numeric_dtype(table.data[name]):
         return "condition at the site"
     if name in DESCRIPTORS or not pd.api.types.is_numeric_dtype(table.data[name]):
         return "describes the row"

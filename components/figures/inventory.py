@@ -92,13 +92,13 @@ def _scenario(scene: Scene) -> Chart:
     figure = new_figure(
         "Emissions a year (% of the baseline)", yaxis={"autorange": "reversed", "showgrid": False}, xaxis_showgrid=True
     )
+    names = _pollutants(rows)
     for name, colour in (("baseline", faded(GREY, 0.6)), ("scenario", BLUE)):
         value, low, high = (100 * rows[name + suffix] / rows["baseline"] for suffix in ("", "_ci_low", "_ci_high"))
         changes = [
             f" ({change:+.0f} %)".replace("-", "−") if name == "scenario" and abs(change) >= 0.5 else ""
             for change in rows["change_percent"]
         ]
-        names = _pollutants(rows)
         figure.add_bar(
             y=names,
             x=value,
@@ -139,10 +139,11 @@ def _shares(part: str, only: tuple[str, ...], scene: Scene) -> Chart | None:
     figure = new_figure(
         "Share of the emissions (%)", barmode="relative", yaxis={"autorange": "reversed", "showgrid": False}
     )
+    names = _pollutants(rows)
     for name, colour in colours(table[key]).items():
         own = rows[rows[key] == name]
         figure.add_bar(
-            y=_pollutants(rows)[own.index],
+            y=names[own.index],
             x=own["share_percent"],
             orientation="h",
             name=label(name or "not stated"),
