@@ -157,7 +157,7 @@ def _shares(part: str, only: tuple[str, ...], scene: Scene) -> Chart | None:
         f"{top['share_percent']:.0f} % comes from “{top[key]}”."
     )
     certainty = "It is as sure as the inventory's distances and factors."
-    caption = f"The table has the masses.{_gaps(scene)}"
+    caption = f"{rows[key].nunique()} {part}. The table has the masses.{_gaps(scene)}"
     return Chart(figure, rows, caption, finding, certainty, height=min(340, 150 + 45 * rows["pollutant"].nunique()))
 
 

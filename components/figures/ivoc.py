@@ -180,7 +180,8 @@ def _aerosol(scene: Scene) -> Chart:
         kinds = rows["species"].map(lambda name: (ivoc.place(name) or (0, "other speciated"))[1])
         table = rows.groupby(kinds.rename("kind"))["value"].sum().reset_index().assign(unit=own["unit"])
         names, own_shades = zip(*(_PARTS[re.sub("[ -]", "_", kind)] for kind in table["kind"]), strict=True)
-        figure.add_bar(x=names, y=table["value"], marker_color=own_shades).update_layout(bargap=0.3)
+        ticks = [name.replace(" ", "<br>") for name in names]
+        figure.add_bar(x=ticks, y=table["value"], marker_color=own_shades).update_layout(bargap=0.3)
         finding += "; there are no VOCs here to compare with."
     certainty = "The yields come from laboratory chambers, and their uncertainty is in no interval here."
     return Chart(figure, table, caption, finding, certainty, height=320)
