@@ -9,7 +9,7 @@
   const RETRY_MS = 3000;
   const PATIENCE_MS = 20000;
   const who = Math.random().toString(36).slice(2);
-  const fresh = () => ({ query: {}, page: {}, texts: {}, cards: {}, round: 0 });
+  const fresh = () => ({ query: {}, page: {}, texts: {}, cards: {}, round: 0, controls: [], refused: {}, marked: {} });
   let state = fresh();
   let tickets = 0;
 
@@ -42,9 +42,8 @@
       action,
       who,
     });
-    const answer = await fetch(`${state.page.root}cards/${frame.dataset.card}${search(state.query)}`, { method: "POST", body })
-      .then((response) => (response.ok ? response.json() : null))
-      .catch(() => null);
+    const response = await fetch(`${state.page.root}cards/${frame.dataset.card}${search(state.query)}`, { method: "POST", body }).catch(() => null);
+    const answer = await response?.json().catch(() => null);
     clearTimeout(slow);
     if (!current()) return;
     if (!answer) return unanswered(frame);
@@ -57,7 +56,7 @@
     for (const [id, children] of others) setProps(id, { children });
     // A job's end is news to whatever listens to the query.
     if (card.waiting && !answer.status.waiting) setProps("query", { data: { ...state.query } });
-    show(frame, answer.status);
+    show(frame, answer.status, response.headers.get("Retry-After") * 1000);
   }
 
   /* The card stays faded, since it shows the last settings, and is asked for again until the server is back. */
@@ -67,20 +66,33 @@
     cardOf(frame).poll = setTimeout(() => frame.isConnected && ask(frame), RETRY_MS);
   }
 
-  function show(frame, status) {
+  function show(frame, status, retryMs = 0) {
     const card = cardOf(frame);
     Object.assign(card, { key: status.key, error: status.error, waiting: status.waiting });
+    state.refused = status.refused ?? state.refused;
+    markRefused();
     // One cause, such as a file that cannot be read, is told once and not on every card.
     const earlier = frames().slice(0, frames().indexOf(frame));
     frame.hidden = Boolean(status.absent || (status.error && earlier.some((f) => cardOf(f).error === status.error)));
     frame.dataset.shows = status.shows;
     frame.setAttribute("aria-busy", String(status.waiting));
-    if (status.waiting) card.poll = setTimeout(() => frame.isConnected && ask(frame), POLL_MS);
+    if (status.waiting) card.poll = setTimeout(() => frame.isConnected && ask(frame), retryMs || POLL_MS);
     for (const heading of document.querySelectorAll(".cards > .section")) {
       let next = heading.nextElementSibling;
       while (next?.hidden && next.dataset.card) next = next.nextElementSibling;
       heading.hidden = !next?.dataset.card;
     }
+  }
+
+  /* Put the reason why a value cannot be used under its control. */
+  function markRefused() {
+    for (const id of state.controls.filter(({ item }) => !item)) {
+      const error = state.refused[id.control] ?? null;
+      if (error !== (state.marked[id.control] ?? null)) setProps(id, { error: (state.marked[id.control] = error) });
+    }
+    const folded = document.querySelector(".more-settings");
+    const inside = ({ control }) => control in state.refused && folded.querySelector(`[id*='"control":"${control}"']`);
+    folded?.classList.toggle("refused", state.controls.some(inside));
   }
 
   /* React shows a lazily loaded component 300 ms after its stand-in at the earliest, unless it is drawn anew. */
@@ -134,7 +146,7 @@
     update({ main: true });
   }
 
-  /* The controls' values by key, written as `analysis/params.py` reads them. */
+  /* The controls' values by key, written as `analysis/base/params.py` reads them. */
   function controlTexts([controls, flags]) {
     const escape = (item) => String(item).replace(/;/g, "%3B");
     const texts = {};
@@ -151,6 +163,8 @@
   function changed(_values, _flags, page, query) {
     const inputs = window.dash_clientside.callback_context.inputs_list;
     enter(page, query);
+    state.controls = inputs[0].map(({ id }) => id);
+    setTimeout(markRefused);
     const changes = {};
     for (const [key, text] of controlTexts(inputs)) {
       if (key in state.texts && state.texts[key] !== text) changes[key] = text;
@@ -198,6 +212,12 @@
     note.timer = setTimeout(() => (note.hidden = true), 4500);
   }
 
+  function element(tag, properties, ...children) {
+    const made = Object.assign(document.createElement(tag), properties);
+    made.append(...children.filter(Boolean));
+    return made;
+  }
+
   function save(address, name = "") {
     Object.assign(document.createElement("a"), { href: address, download: name }).click();
   }
@@ -206,7 +226,6 @@
   const actions = {
     cancel: (frame) => ask(frame, "cancel"),
     retry: (frame) => ask(frame, "retry").then(() => update({ main: true })),
-    csv: (frame) => save(`${state.page.root}tables/${frame.dataset.card}.csv${search(state.query)}`),
   };
   document.addEventListener("click", (event) => {
     const button = event.target.closest?.("[data-card] [data-action]");
@@ -240,7 +259,7 @@
     floating().open = false;
   });
 
-  window.roadplume = { actions, go, toast, save, search, query: () => state.query, root: () => state.page.root, route: () => state.page.route };
+  window.roadplume = { actions, element, go, toast, save, search, query: () => state.query, root: () => state.page.root, route: () => state.page.route };
   window.dash_clientside ??= {};
   window.dash_clientside.roadplume = {
     changed,

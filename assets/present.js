@@ -5,7 +5,7 @@
 
   async function call(address, form) {
     const response = await fetch(address, form && { method: "POST", body: new URLSearchParams(form) });
-    if (!response.ok) throw new Error(response.status < 500 ? await response.text() : "The server failed; its log has the details.");
+    if (!response.ok && response.headers.get("Content-Type") !== "application/json") throw new Error(response.status < 500 ? await response.text() : "The server failed; its log has the details.");
     return response.json();
   }
 

@@ -1,10 +1,6 @@
 /* The Share dialog. It is built when it is opened, so that it costs the pages nothing. */
 (() => {
-  function element(tag, properties, ...children) {
-    const made = Object.assign(document.createElement(tag), properties);
-    made.append(...children);
-    return made;
-  }
+  const { element } = window.roadplume;
   const button = (text, onclick, kind = "") => element("button", { className: `button ${kind}`, onclick }, text);
 
   function addressRow(address, ...more) {
@@ -17,6 +13,17 @@
       copy.textContent = "Copied";
     });
     return element("div", { className: "share-address" }, field, copy, ...more);
+  }
+
+  const moment = (time) => new Date(time).toLocaleString([], { dateStyle: "medium", timeStyle: "short" });
+  const day = (time) => new Date(time - time.getTimezoneOffset() * 60000).toISOString().slice(0, 10);
+  const dayField = (properties) => element("input", { type: "date", min: day(new Date()), max: "9999-12-30", ...properties });
+
+  /* The end of a field's day on this computer's clock. A day that is typed in part is passed on, to be refused. */
+  function endOf(field) {
+    if (!field.value) return field.validity.badInput ? "incomplete" : "";
+    const behind = new Date(`${field.value}T23:59:59`).getTimezoneOffset();
+    return `${field.value}T23:59:59${behind > 0 ? "-" : "+"}${new Date(Math.abs(behind) * 60000).toISOString().slice(11, 16)}`;
   }
 
   function ownStudy() {
@@ -32,24 +39,36 @@
         list.replaceChildren(...(local ? [element("p", { className: "notice warning" }, note)] : []), ...links.map(row));
         if (method === "POST") list.querySelector("input").select();
       } catch (error) {
+        list.querySelector(".error")?.remove();
         list.prepend(element("p", { className: "notice error", role: "alert" }, error.message));
       }
     }
 
     function row(link) {
-      const when = new Date(link.created).toLocaleString([], { dateStyle: "medium", timeStyle: "short" });
+      const when = moment(link.created);
       const about = `${link.page} · ${link.live ? `live, made ${when}` : `the study as of ${when}`}`;
+      const until = dayField({ value: link.expires ? day(new Date(link.expires)) : "", oninput: () => (keep.hidden = false) });
+      const keep = button("Save", () => call("PATCH", `/${link.token}`, new URLSearchParams({ expires: endOf(until) })));
+      keep.hidden = true;
+      const life = element(
+        "div",
+        { className: "share-life" },
+        element("label", {}, link.expired ? element("strong", {}, "Expired on") : "Expires after", until),
+        keep,
+        element("span", { className: "caption" }, link.opened ? `Last opened ${moment(link.opened)}` : "No visit recorded"),
+      );
       const revoke = button("Revoke", () => call("DELETE", `/${link.token}`), "danger");
-      return element("div", {}, element("p", { className: "caption" }, about), addressRow(link.address, revoke));
+      return element("div", {}, element("p", { className: "caption" }, about), addressRow(link.address, revoke), life);
     }
 
     const live = element("input", { type: "checkbox" });
-    const create = () => call("POST", "", new URLSearchParams({ route: route(), live: live.checked }));
+    const expires = dayField();
+    const create = () => call("POST", "", new URLSearchParams({ route: route(), live: live.checked, expires: endOf(expires) }));
     call("GET");
     return [
       element("p", {}, "Anyone with the link can see this study's results and change the controls. They cannot edit it, fetch its files or see your other studies."),
       element("label", {}, live, " Live link: show later changes too, not the study as it is now"),
-      button("Create link", create, "primary"),
+      element("div", { className: "share-life" }, element("label", {}, "Expires after (optional)", expires), button("Create link", create, "primary")),
       list,
     ];
   }

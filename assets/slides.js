@@ -5,11 +5,7 @@
   const THEME = "roadplume-slides";
   const CONFIG = { displaylogo: false, displayModeBar: false, showTips: false };
 
-  function element(tag, properties, ...children) {
-    const made = Object.assign(document.createElement(tag), properties);
-    made.append(...children.filter(Boolean));
-    return made;
-  }
+  const { element } = window.roadplume;
 
   let loading;
   const plotly = () =>

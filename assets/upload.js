@@ -5,11 +5,7 @@
 
   const app = () => window.roadplume;
   const zone = () => document.querySelector(".drop-zone");
-  const element = (tag, properties, ...children) => {
-    const made = Object.assign(document.createElement(tag), properties);
-    made.append(...children);
-    return made;
-  };
+  const { element } = app();
   const show = (...parts) => document.querySelector(".upload-status")?.replaceChildren(...parts);
   const megabytes = (bytes) => (bytes / 1e6).toLocaleString("en", { maximumFractionDigits: bytes < 1e7 ? 1 : 0 });
 
@@ -33,10 +29,11 @@
     holder.append(element("label", { className: zone().matches(".large") ? "button primary" : "button" }, input, "Choose files"));
   }
 
-  function refusedHere(files, { maxBytes, maxText, maxFiles }) {
-    const large = files.find(({ file }) => file.size > Number(maxBytes));
+  function refusedHere(files, { maxBytes, maxText, maxFiles, maxStudyFiles }) {
+    const large = files.find(({ file, name }) => file.size > Number(maxBytes) && !/\.zip$/i.test(name));
     if (large) return `${large.name} is larger than the limit of ${maxText} a file. Split it by time: several files can share a role.`;
-    return files.length > Number(maxFiles) && `These are more than ${maxFiles} files. Upload them in smaller lots.`;
+    const most = files.some(({ name }) => /(^|\/)study\.toml$/i.test(name)) ? maxStudyFiles : maxFiles;
+    return files.length > Number(most) && `These are more than ${most} files. Upload them in smaller lots.`;
   }
 
   function sendPiece(job, route, piece, sent) {

@@ -10,6 +10,7 @@ from typing import Any
 import pandas as pd
 from pydantic import ValidationError
 
+from analysis.base.csv_text import csv_text
 from analysis.base.errors import InputError, explain
 from analysis.base.plan import Plan
 from analysis.base.table import Table
@@ -97,7 +98,7 @@ def run(arguments: argparse.Namespace) -> None:
     frames = [_printable(table) for table in tables]
     if len(tables) > 1:
         frames = [frame.assign(part=table.part) for frame, table in zip(frames, tables, strict=True)]
-    pd.concat(frames).to_csv(sys.stdout, index=False, float_format="%.12g", lineterminator="\n")
+    sys.stdout.write(csv_text(pd.concat(frames), digits=12))
     for table in tables:
         found = {"role": table.role or "none", **table.detected}
         summary = "; ".join(f"{key} {value}" for key, value in found.items())

@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 import sys
 
+from analysis.base.csv_text import csv_text
 from analysis.base.errors import InputError
 from analysis.inputs.study import example_names, load_study
 from analysis.results import all_results, find_result
@@ -34,7 +35,7 @@ def run(arguments: argparse.Namespace) -> None:
     table = pick_table(output, name, part)
     if study.settings.simulated:
         table = table.assign(data="simulated")
-    table.to_csv(sys.stdout, index=False, float_format="%.10g", lineterminator="\n")
+    sys.stdout.write(csv_text(table))
     print_notes(output.notes)
     if not part and len(output.tables) > 1:
         print_notes([f"Its other tables: {', '.join(f'{name}.{other}' for other in list(output.tables)[1:])}."])

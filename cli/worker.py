@@ -16,6 +16,8 @@ def run(arguments: argparse.Namespace) -> None:
 
     if not config.redis_url():
         raise InputError("a worker needs ROADPLUME_REDIS", "On one machine, `serve` runs the jobs itself.")
-    cache.shared_cache()  # Says so if the optional packages are missing.
-    options = [f"--concurrency={config.max_jobs()}", "--loglevel=WARNING", "--without-mingle", "--without-gossip"]
+    cache.redis_client(config.redis_url())  # Says so if the optional packages are missing.
+    config.max_memory()
+    workers.warm_up()
+    options = ["--loglevel=WARNING", "--without-mingle", "--without-gossip"]
     workers.celery_app(config.redis_url()).worker_main(["worker", *options])

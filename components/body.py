@@ -4,18 +4,21 @@ from __future__ import annotations
 
 import json
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
 from typing import Any, NamedTuple
 
-from dash import ALL, MATCH, ClientsideFunction, Dash, Input, Output, State, dcc, html, set_props
+from dash import ALL, MATCH, ClientsideFunction, Dash, Input, Output, State, dcc, html
 from dash.development.base_component import Component
 
 from analysis.base.errors import InputError
+from analysis.base.wording import listed
 from workspace import access
 from workspace.access import Visit
 
 from . import cards
 from .cards import Outcome, part
-from .controls import controls, declared_keys
+from .controls import controls, declared_keys, refusals, unknown_keys
 from .figures.labels import pretty
 from .glossary import explained
 from .grid import grid
@@ -33,21 +36,23 @@ def page_body(page: Page, visit: Visit, query: Mapping[str, str]) -> list[Compon
     main, outcome = next((pair for pair in tried if not pair[1].absent), (None, Outcome()))
     if main is None:
         return [missing_panel(page, visit)]
-    keys = declared_keys(views)
+    keys, outcome = declared_keys(views), replace(outcome, refused=refusals(page, study, query))
     on_cards = {name for view in views for name in view.controls}
     bar = [*_presets(page, visit), *controls(page.controls, keys, study, main.keys_in(study, query))]
-    if any(name not in page.controls and name not in on_cards for name in keys):
-        more = [
-            html.Summary("More settings"),
-            html.Div(id="more-settings", className="controls", disable_n_clicks=True),
-        ]
-        bar.append(html.Details(more, className="more-settings"))
+    rare = any(name not in page.controls and name not in on_cards for name in keys)
+    more = [html.Summary("More settings"), html.Div(id="more-settings", className="controls", disable_n_clicks=True)]
+    fold = html.Details(more, className="more-settings", hidden=not rare)
     own = controls([name for name in main.controls if name not in page.controls], keys, study, query)
     top = [
-        html.Div(bar, className="controls page-controls") if bar else None,
+        html.Div([*bar, fold], className="controls page-controls") if bar or rare else fold,
         cards.frame(main, visit, query, own, outcome=outcome, route=page.route),
     ]
+    unknown = unknown_keys(page, study, query)
+    unused = (
+        f"The address sets {listed(unknown, 4)}. This page has no such setting for this study, so that has no effect."
+    )
     return [
+        html.P(unused, className="notice warning", role="alert") if unknown else None,
         html.P(_finding(outcome), id="finding", className="finding", role="status"),
         html.Div(top, className="top beside" if page.controls_beside else "top"),
         html.Div(id="rest", className="cards", disable_n_clicks=True, **{"data-after": main.name}),
@@ -68,7 +73,10 @@ def _finding(outcome: Outcome) -> list[str | Component]:
     return explained(outcome.card.finding) if outcome.card else []
 
 
-def _rest(page: Page, visit: Visit, query: Mapping[str, str], after: str) -> list[Component | None]:
+def _rest(
+    page: Page, visit: Visit, query: Mapping[str, str], after: str
+) -> tuple[list[Component | None], list[Component]]:
+    """The cards after the main one, and the controls under "More settings"."""
     study = visit.study
     views = [view for view in page.views if view.suits(study)]
     keys = declared_keys(views)
@@ -86,11 +94,10 @@ def _rest(page: Page, visit: Visit, query: Mapping[str, str], after: str) -> lis
         if view in views:
             heading = ""
     on_cards = {name for view in views for name in view.controls}
-    if rare := [name for name in keys if name not in page.controls and name not in on_cards]:
-        set_props("more-settings", {"children": controls(rare, keys, study, query)})
+    rare = controls([name for name in keys if name not in page.controls and name not in on_cards], keys, study, query)
     extra = page.extra(visit, query) if page.extra else None
     shown += [html.Div(extra, className="wide")] if extra is not None else []
-    return [*shown, more_with_other_files(page, page.views, visit), html.Div(hidden=True, className="rest-end")]
+    return [*shown, more_with_other_files(page, page.views, visit), html.Div(hidden=True, className="rest-end")], rare
 
 
 class CardRequest(NamedTuple):
@@ -110,39 +117,48 @@ class CardRequest(NamedTuple):
 
 def fill(
     view: View, page: Page, query: Mapping[str, str], wanted: CardRequest
-) -> tuple[list[tuple[Any, Any]], dict[str, Any]]:
-    """The parts of a card that change, each as its id and its children, the body first; and the card's status."""
+) -> tuple[list[tuple[Any, Any]], Outcome]:
+    """The parts of a card that change, each as its id and its children, the body first; and how far it has come."""
     try:
         visit = access.visit(query)
     except InputError as error:
-        return [(part(view, "body"), [error_notice(error)])], Outcome(error=error).status
+        return [(part(view, "body"), [error_notice(error)])], Outcome(error=error)
     outcome = cards.attempt(view, visit, query, action=wanted.action, who=wanted.who)
+    if wanted.kind == "main":
+        with suppress(InputError):
+            outcome = replace(outcome, refused=refusals(page, visit.study, query))
     card = outcome.card
     table = [(part(view, "table"), grid(card.table) if card else None)] if wanted.table else []
     if outcome.key and outcome.key == wanted.key:
-        return [*table], outcome.status
+        return [*table], outcome
     title = [(part(view, "title"), card.title)] if card else []
     if wanted.kind == "headline":
-        return [(part(view, "body"), cards.headline_body(view, outcome, visit)), *title], outcome.status
+        return [(part(view, "body"), cards.headline_body(view, outcome, visit)), *title], outcome
     main = wanted.kind == "main"
     lead = [html.P(_finding(outcome), className="lead")] if card and card.finding and not main else []
     body = [*lead, *cards.body(view, outcome, visit, page.route), *cards.exclusions(outcome)]
     finding = [("finding", _finding(outcome))] if main else []
     notes = (part(view, "notes"), cards.notes(outcome))
-    return [(part(view, "body"), body), *finding, *title, notes, *table], outcome.status
+    return [(part(view, "body"), body), *finding, *title, notes, *table], outcome
 
 
 def install(app: Dash, pages: Sequence[Page]) -> None:
     """Register the callbacks. Those of the browser are in `assets/app.js`."""
     routes = {page.route: page for page in pages}
 
-    @app.callback(Output("rest", "children"), Input("rest-request", "data"), prevent_initial_call=True)
+    # Controls must arrive as an output: Dash reports no others to `changed`, which would miss their first change.
+    @app.callback(
+        Output("rest", "children"),
+        Output("more-settings", "children"),
+        Input("rest-request", "data"),
+        prevent_initial_call=True,
+    )
     @access.public
     def show_rest(request: dict[str, Any]) -> Any:
         try:
             return _rest(routes[request["route"]], access.visit(request["query"]), request["query"], request["after"])
         except InputError as error:
-            return error_notice(error)
+            return error_notice(error), []
 
     def in_browser(name: str, *dependencies: Any, **options: Any) -> None:
         app.clientside_callback(ClientsideFunction("roadplume", name), *dependencies, **options)

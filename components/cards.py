@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import logging
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,8 +14,10 @@ from dash.development.base_component import Component
 
 from analysis.base.errors import InputError
 from analysis.base.plan import GUESSED
-from workspace import jobs
+from workspace import crowd, jobs
 from workspace.access import Visit
+from workspace.board import Asker, Failure, Work
+from workspace.crowd import Busy
 
 from .controls import switch
 from .figures.labels import pretty
@@ -48,6 +51,8 @@ class Outcome:
     off: bool = False
     #: Names what the card shows. A request that already has it gets nothing new.
     key: str = ""
+    #: With the main card: why each value of the page's query that cannot be used cannot.
+    refused: dict[str, str] | None = None
 
     @property
     def absent(self) -> bool:
@@ -56,10 +61,16 @@ class Outcome:
     @property
     def status(self) -> dict[str, Any]:
         """What `assets/app.js` needs to know."""
-        waiting = self.job is not None and self.job.state in ("queued", "running")
+        waiting = self.job is not None and self.job.waiting
         shows = "nothing" if self.card is None else "table" if self.card.figure is None else "figure"
         error = str(self.error or "")
-        return {"key": self.key, "waiting": waiting, "error": error, "absent": self.absent, "shows": shows}
+        status = {"key": self.key, "waiting": waiting, "error": error, "absent": self.absent, "shows": shows}
+        return status | {"refused": self.refused}
+
+    @property
+    def busy(self) -> Busy | None:
+        """Why it waits outside the queue, if it does."""
+        return self.job.error if self.job and isinstance(self.job.error, Busy) else None
 
 
 def part(view: View | Any, name: str) -> dict[str, Any]:
@@ -68,7 +79,7 @@ def part(view: View | Any, name: str) -> dict[str, Any]:
 
 
 def attempt(view: View, visit: Visit, query: Mapping[str, str], *, action: str = "", who: str = "") -> Outcome:
-    """Draw a view, or start, join, `retry` or `cancel` its job. Never raises."""
+    """Draw a view, or start, join, `retry` or `cancel` its job for the tab `who`. Never raises."""
     if not view.is_on(query):
         return Outcome(off=True, key="off") if view.switch else Outcome()
     try:
@@ -76,20 +87,38 @@ def attempt(view: View, visit: Visit, query: Mapping[str, str], *, action: str =
         if card := drawing.cached():
             return Outcome(card, key=drawing.key)
         if drawing.slow:
-            work = (visit.folder, view.result, drawing.params)
-            if action == "cancel":
-                jobs.cancel(*work, who=who)
-                return Outcome(job=jobs.Job("cancelled"))
-            job = jobs.request(*work, wait=_JOB_WAIT, retry=action == "retry", who=who)
+            job = _job(work(drawing, visit), Asker(visit.viewer, who[:40], view.name), action)
             if job.state != "done":
                 return Outcome(job=job)
-        return Outcome(drawing.draw(), key=drawing.key)
+        with crowd.turn(visit.ref, visit.viewer):
+            return Outcome(drawing.cached() or drawing.draw(), key=drawing.key)
+    except Busy as busy:
+        return Outcome(job=jobs.Job("queued", message=f"Waiting: {busy.cause}", error=busy))
     except InputError as error:
         return Outcome(error=error)
     except Exception:
         _log.exception("The view %s failed", view.name)
         cause = "RoadPlume failed while drawing this, through no fault of your files"
         return Outcome(error=InputError(cause, "The server's log has the details to report."))
+
+
+def work(drawing: Drawing, visit: Visit) -> Work:
+    """The job of a slow card. Cards of one result share it."""
+    return jobs.result_work(visit.ref, visit.folder, drawing.study, drawing.view.result, drawing.params)
+
+
+def _job(wanted: Work, asker: Asker, action: str) -> jobs.Job:
+    """Raises where the input is at fault, as a card that is drawn at once does."""
+    if action == "cancel":
+        jobs.leave(wanted, asker, cancel=True)
+        return jobs.Job("cancelled")
+    job = jobs.request(wanted, asker, retry=action == "retry")
+    if job.waiting:
+        with suppress(Busy), crowd.FIGURES.waiting(asker.viewer):
+            job = jobs.request(wanted, asker, wait=_JOB_WAIT)
+    if job.error and not isinstance(job.error, Failure):
+        raise job.error
+    return job
 
 
 def body(view: View, outcome: Outcome, visit: Visit, route: str) -> list[Component]:
@@ -135,10 +164,9 @@ def _stand_in(outcome: Outcome, visit: Visit, route: str) -> list[Component]:
     if job is None:
         return []
     if outcome.status["waiting"]:
-        text = job.message or ("Waiting for its turn" if job.state == "queued" else "Working")
         bar = html.Progress(value=str(round(100 * job.fraction)), max="100", **{"aria-label": "Progress"})
-        return [html.Div([html.P(text), bar, _button("Cancel", "cancel")], className="job", role="status")]
-    text = pretty(job.message) if job.state == "failed" else "Cancelled."
+        return [html.Div([html.P(job.step), bar, _button("Cancel", "cancel")], className="job", role="status")]
+    text = pretty(job.error.sentence) if job.error else "Cancelled."
     return [html.Div([html.P(text), _button("Run again", "retry")], className="notice warning", role="alert")]
 
 

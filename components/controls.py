@@ -14,7 +14,7 @@ from analysis.base.params import Option, Params, to_text
 from analysis.inputs.study import Study
 
 from .figures.labels import pretty
-from .views import View
+from .views import Page, View
 
 #: Set by zooming, so it has no control.
 WINDOW = "window"
@@ -45,7 +45,7 @@ def _control(name: str, params: type[Params], study: Study, query: Mapping[str, 
     declared, kind = params.option_of(name), params.type_of(name)
     try:
         choices = declared.choices_for(study)
-        value = _value(name, params, study, query)
+        value, default = _value(name, params, study, query), _value(name, params, study, {})
     except InputError:
         return None  # The study cannot be read this far, and the card says why.
     if choices == {}:
@@ -56,17 +56,38 @@ def _control(name: str, params: type[Params], study: Study, query: Mapping[str, 
     if kind is bool:
         field = switch(name, label, bool(value))
     else:
-        field = _field({"control": name, "item": "", "neutral": ""}, label, declared, kind, choices, value)
+        field = _field({"control": name, "item": "", "neutral": ""}, label, declared, kind, choices, value, default)
     shape = "control-many" if get_origin(kind) is tuple else "control-switch" if kind is bool else ""
     hint = [html.P(pretty(declared.help), className="hint")] if declared.help else []
     return html.Div([field, *hint], className=f"control {shape}", title=pretty(declared.help))
 
 
 def _value(name: str, params: type[Params], study: Study, query: Mapping[str, str]) -> Any:
+    """A number that is refused stays in its box, with the reason under it."""
     try:
-        return params.from_text({name: query[name]} if name in query else {}).resolved(name, study)
+        return params.from_query({name: query[name]} if name in query else {}).resolved(name, study)
     except InputError:
-        return params().resolved(name, study)
+        typed = params.type_of(name) in (int, float) and not params.option_of(name).slider and name in query
+        return query[name] if typed else params().resolved(name, study)
+
+
+def refusals(page: Page, study: Study, query: Mapping[str, str]) -> dict[str, str]:
+    """Why each value of the query that has a control cannot be used."""
+    keys, found = declared_keys(view for view in page.views if view.suits(study)), {}
+    for name in keys.keys() & query.keys():
+        try:
+            keys[name].from_query({name: query[name]}).resolved(name, study)
+        except InputError as error:
+            if error.place.partition(".")[0] == name:
+                found[name] = pretty(InputError(error.cause, error.remedy).sentence)
+    return found
+
+
+def unknown_keys(page: Page, study: Study, query: Mapping[str, str]) -> list[str]:
+    """The keys of a query that nothing on the page reads."""
+    views = [view for view in page.views if view.suits(study)]
+    known = {"study", "share", WINDOW, *declared_keys(views), *(view.switch_key for view in views)}
+    return [name for name in query if name not in known]
 
 
 def _mapping(
@@ -83,6 +104,7 @@ def _mapping(
             kind,
             None,
             values.get(item, neutral),
+            neutral,
             slider=True,
         )
         for item, label in choices.items()
@@ -103,6 +125,7 @@ def _field(
     kind: Any,
     choices: dict[str, str] | None,
     value: Any,
+    default: Any,
     slider: bool = False,
 ) -> Component:
     common: dict[str, Any] = {"id": identity, "label": label, "size": "xs"}
@@ -122,7 +145,12 @@ def _field(
         bounds.setdefault("step", 1 if kind is int else (declared.high - declared.low) / 100)
         track = dmc.Slider(id=identity, value=value, size="sm", thumbLabel=label, labelAlwaysOn=True, **bounds)
         return html.Div([html.Span(label), track], className="slider")
-    shown = "" if value is None else value
     return dmc.NumberInput(
-        value=shown, allowDecimal=kind is float, debounce=400, hideControls=kind is float, **bounds, **common
+        value="" if value is None else value,
+        placeholder="" if default is None else f"{default:g}",
+        clampBehavior="none",  # What is typed is never altered: the server says why it cannot be used.
+        debounce=400,
+        hideControls=kind is float,
+        **bounds,
+        **common,
     )

@@ -1,4 +1,4 @@
-"""The Export menu of the top bar. Its items are plain links, which `assets/exports.js` gives the page's settings."""
+"""The Export menu of the top bar. Its items are plain links, which `assets/downloads.js` gives the page's settings."""
 
 from __future__ import annotations
 

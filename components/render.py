@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import re
+import time
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -21,6 +22,8 @@ from .figures.labels import pretty
 from .figures.style import NEUTRAL
 from .views import Scene, View
 
+#: The values of a large study, and the processor time of a long result [s].
+LARGE_STUDY, LONG_S = 20_000_000, 1.0
 #: A `<` that opens none of the bare tags that our own figures use.
 _FOREIGN_TAG = re.compile(r"<(?!/?(?:b|i|br|sub|sup|extra)>)(?=/?[A-Za-z])")
 
@@ -68,7 +71,14 @@ class Drawing:
 
     @property
     def slow(self) -> bool:
-        return self.view.result.is_slow(self.study, self.params)
+        """Whether a server computes it in a job: it is declared so, the study is large, or it has once taken long."""
+        size = self.study.memo("size", lambda: sum(t.data.size for file in self.study.files for t in file.tables))
+        result = self.view.result
+        return size > LARGE_STUDY or result.name in self._lengthy or result.is_slow(self.study, self.params)
+
+    @property
+    def _lengthy(self) -> set[str]:
+        return self.study.memo("lengthy", set)
 
     def cached(self) -> Card | None:
         card = self.study.cache.get(self.key) if self.study.cache else None
@@ -76,7 +86,10 @@ class Drawing:
 
     def draw(self) -> Card | None:
         """Compute and draw it here and now. None where the view does not apply to the study."""
+        started = time.thread_time()
         output = self.view.result(self.study, self.params)
+        if time.thread_time() - started > LONG_S:
+            self._lengthy.add(self.view.result.name)
         chart = self.view.draw(Scene(self.study, output, self.params, self.options))
         if chart is None:
             return None

@@ -12,7 +12,7 @@ from analysis.base.errors import InputError
 from analysis.composition.pmf.fitting import FitParams, has_own_data
 from analysis.inputs.settings import Sources, StudySettings
 from analysis.results.sources import pmf_shares
-from workspace import access, store
+from workspace import access, crowd, store
 from workspace.access import Visit
 
 from .figures.composition.sources import SHARES
@@ -33,7 +33,11 @@ def tools(visit: Visit, _query: Mapping[str, str]) -> Component | None:
         ),
     ]
     if has_own_data(visit.study):
-        exchange.append(html.A("Download its two input tables", id="pmf-input", className="button"))
+        exchange.append(
+            html.A(
+                "Download its two input tables", id="pmf-input", className="button", **{"data-download": "PMF input"}
+            )
+        )
     cards = [[html.H2("Name the factors"), html.Div(id="factor-names"), dcc.Store("solution")], exchange]
     return html.Div([html.Section(children, className="card") for children in cards], className="source-tools")
 
@@ -46,7 +50,8 @@ def _form(visit: Visit, query: Mapping[str, str]) -> tuple[list[Component], str]
     drawing = Drawing.of(SHARES, visit.study, query)
     if drawing.slow and not drawing.cached():  # Asking for the job here would keep its Cancel from working.
         return [html.P("The factors can be named once they are fitted.", className="caption")], ""
-    output = pmf_shares(visit.study, FitParams.from_query(query))
+    with crowd.turn(visit.ref, visit.viewer):
+        output = pmf_shares(visit.study, FitParams.from_query(query))
     fields = [
         html.Label([
             f"Factor {row.factor}",

@@ -7,6 +7,7 @@ from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
 
+from analysis.base import progress
 from analysis.base.errors import InputError
 from analysis.inputs.study import Study
 from analysis.results import all_results
@@ -18,6 +19,8 @@ from .report import Report, default_slides, every_item, gather, slide_items
 
 #: The module that writes each. It is imported when needed, so that a server starts without them.
 WRITERS = {"html": "web_page", "xlsx": "workbook", "pptx": "powerpoint", "txt": "methods"}
+#: The part of the progress bar that drawing the figures takes.
+_DRAWN = 0.8
 
 
 def collect(
@@ -31,7 +34,8 @@ def collect(
         items = slide_items(pages, deck.read(folder)) or [
             item for item in items if item.view and item.view.name in mains
         ]
-    report = gather(items, study)
+    with progress.step(0, _DRAWN, ""):
+        report = gather(items, study)
     if not report.entries:
         raise InputError("there is nothing to report on in this study", "Add its files first.")
     shown = {view.result.name for page in pages for view in page.every_view}
@@ -40,4 +44,5 @@ def collect(
 
 
 def write(kind: str, report: Report) -> bytes:
-    return bytes(import_module(f"{__package__}.{WRITERS[kind]}").write(report))
+    with progress.step(_DRAWN, 1, "Writing the file"):
+        return bytes(import_module(f"{__package__}.{WRITERS[kind]}").write(report))

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from typing import Any
 
+from analysis.base import progress
 from analysis.base.errors import InputError
 from analysis.base.version import VERSION
 from analysis.inputs.study import Study
@@ -140,11 +141,12 @@ def drawn(item: Item, study: Study) -> Entry:
         return Entry(item, None, "RoadPlume failed while drawing this, through no fault of your files.")
 
 
-def gather(items: Iterable[Item], study: Study) -> Report:
+def gather(items: Sequence[Item], study: Study) -> Report:
     """Draw the items. One that does not apply is left out, unless the user pinned it."""
     entries = []
-    for item in items:
-        entry = drawn(item, study)
+    for index, item in enumerate(items):
+        with progress.step(index / len(items), (index + 1) / len(items), f"Figure {index + 1} of {len(items)}"):
+            entry = drawn(item, study)
         if entry.card or entry.error:
             entries.append(entry)
         elif item.pinned:

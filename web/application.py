@@ -21,7 +21,9 @@ from components.figures.style import FONT
 from components.views import Page
 from pages import all_pages
 from workspace import access
+from workspace.board import Failure
 from workspace.config import prefix
+from workspace.crowd import Busy
 
 from . import delivery, guard, routes
 
@@ -99,4 +101,7 @@ def _health() -> Response:
 
 
 def _refuse(error: InputError) -> Response:
-    return Response(f"{error}\n", 403 if isinstance(error, access.Denied) else 400, mimetype="text/plain")
+    if isinstance(error, Busy):
+        return delivery.answer(f"{error}\n", "text/plain", error)
+    status = 403 if isinstance(error, access.Denied) else 500 if isinstance(error, Failure) else 400
+    return Response(f"{error}\n", status, mimetype="text/plain")

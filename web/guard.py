@@ -7,6 +7,7 @@ reaches a study only through `access.visit`.
 from __future__ import annotations
 
 import ipaddress
+import secrets
 import socket
 from functools import cache
 from urllib.parse import urlsplit
@@ -15,7 +16,7 @@ from dash import Dash
 from flask import Response, request
 
 from workspace import access
-from workspace.config import is_loopback, listening_host, public_hosts
+from workspace.config import is_loopback, listening_host, prefix, public_hosts
 
 #: Dash's own routes that serve the same to everyone. Its other routes stay shut.
 _DASH_ROUTES = frozenset(
@@ -55,6 +56,10 @@ def install(app: Dash) -> None:
     def harden(response: Response) -> Response:
         if response.mimetype == "text/html":
             response.headers["Content-Security-Policy"] = policy()
+            if access.VIEWER_COOKIE not in request.cookies:  # It tells browsers behind one address apart.
+                response.set_cookie(
+                    access.VIEWER_COOKIE, secrets.token_hex(8), path=prefix(), httponly=True, samesite="Lax"
+                )
         response.headers["X-Content-Type-Options"] = "nosniff"
         response.headers["X-Frame-Options"] = "DENY"
         response.headers["Referrer-Policy"] = "same-origin"  # A link's token stays on this server.

@@ -5,8 +5,10 @@ from __future__ import annotations
 import hmac
 import os
 import secrets
+import threading
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any, TypeVar
 from urllib.parse import urlencode
@@ -21,8 +23,9 @@ from .config import exposed, home, is_loopback, prefix
 from .disk import write_atomically
 
 F = TypeVar("F", bound=Callable[..., Any])
-COOKIE = "roadplume-editor"
+COOKIE, VIEWER_COOKIE = "roadplume-editor", "roadplume-viewer"
 _PROXY_HEADERS = ("x-forwarded-", "forwarded", "x-real-ip", "via")
+_generating = threading.Lock()
 
 
 class Denied(InputError):
@@ -42,8 +45,14 @@ class Visit:
     share: str = ""
 
     @property
+    def viewer(self) -> str:
+        """Whose share of the server its work counts against: a browser, or for a stranger their whole address."""
+        known = has_request_context() and (self.editor or self.share)
+        return (known and request.cookies.get(VIEWER_COOKIE, "")[:32]) or address()
+
+    @cached_property
     def study(self) -> Study:
-        return store.open_folder(self.folder)
+        return store.open_folder(self.folder, self.ref)
 
     @property
     def example(self) -> bool:
@@ -70,13 +79,25 @@ def url(route: str, query: Mapping[str, str] | None = None) -> str:
 
 def editing_key() -> str:
     """The operator's key, or the one that was generated at the first start."""
-    if stated := os.environ.get("ROADPLUME_KEY"):
-        return stated
-    path = home() / "editing-key"
-    if not path.exists() or not path.read_text(encoding="utf-8").strip():
-        write_atomically(path, secrets.token_urlsafe(18))
-        path.chmod(0o600)
+    return os.environ.get("ROADPLUME_KEY") or _generated("editing-key")
+
+
+def _generated(name: str) -> str:
+    """A secret in the home folder, made on first use."""
+    path = home() / name
+    with _generating:
+        if not path.exists() or not path.read_text(encoding="utf-8").strip():
+            write_atomically(path, secrets.token_urlsafe(18))
+            path.chmod(0o600)
     return path.read_text(encoding="utf-8").strip()
+
+
+def address() -> str:
+    """Where the request comes from. Only a proxy on this machine is believed about that, and it grants no right."""
+    if not has_request_context():
+        return ""
+    forwarded = request.headers.get("X-Forwarded-For", "").rpartition(",")[2].strip()[:45]
+    return (is_loopback(request.remote_addr or "") and forwarded) or request.remote_addr or ""
 
 
 def key_in_force() -> bool:
@@ -91,8 +112,11 @@ def key_in_force() -> bool:
 
 
 def editor_cookie(key: str) -> str:
-    """What a signed-in browser holds in place of the key. A new key signs everyone out."""
-    return hmac.new(key.encode(), b"editor", "sha256").hexdigest()
+    """What a signed-in browser holds in place of the key. A new key signs everyone out.
+
+    It takes a secret of the server to make one, or else keys could be guessed as cookies, at any speed.
+    """
+    return hmac.new(_generated("cookie-secret").encode(), key.encode(), "sha256").hexdigest()
 
 
 def is_editor() -> bool:
@@ -100,7 +124,7 @@ def is_editor() -> bool:
     if not key_in_force():
         return True
     held = request.cookies.get(COOKIE, "") if has_request_context() else ""
-    return hmac.compare_digest(held.encode(), editor_cookie(editing_key()).encode())
+    return bool(held) and hmac.compare_digest(held.encode(), editor_cookie(editing_key()).encode())
 
 
 def visit(query: Mapping[str, str], example: str = "") -> Visit:
@@ -109,6 +133,9 @@ def visit(query: Mapping[str, str], example: str = "") -> Visit:
         link = links.find(str(query["share"]))
         if link is None:
             raise Denied("this link does not work: it was revoked, or is incomplete", "Ask its sender for a new one.")
+        if link.expired:
+            raise Denied(f"this link expired on {link.expires:%d %B %Y}", "Ask its sender for a new one.")
+        links.note_opened(link)
         return Visit(link.study, link.folder, False, link.token)
     ref = str(query.get("study") or example)
     editor = is_editor()

@@ -7,11 +7,18 @@ import os
 from pathlib import Path
 
 import platformdirs
+import psutil
+
+from analysis.base.errors import InputError
 
 
 def home() -> Path:
     """The folder of stored studies and cache."""
     return Path(os.environ.get("ROADPLUME_HOME") or platformdirs.user_data_dir("roadplume", appauthor=False))
+
+
+def studies_folder() -> Path:
+    return home() / "studies"
 
 
 def prefix() -> str:
@@ -25,10 +32,21 @@ def redis_url() -> str:
     return os.environ.get("ROADPLUME_REDIS", "")
 
 
+def _count(name: str, default: int, least: int) -> int:
+    stated = os.environ.get(name, "").strip()
+    if stated and not (stated.isdecimal() and int(stated) >= least):
+        raise InputError(f"{stated!r} cannot be used", f"Give a whole number from {least}, or unset it.", place=name)
+    return max(int(stated or default), 1)
+
+
+def max_memory() -> int:
+    """The bytes that reading one file, one job, or the tables of one study may take."""
+    return _count("ROADPLUME_MEMORY_MB", psutil.virtual_memory().total // 2 // 10**6, 300) * 10**6
+
+
 def max_jobs() -> int:
-    """How many background jobs run at once. By default a core is left for the pages."""
-    stated = os.environ.get("ROADPLUME_JOBS", "")
-    return max(int(stated) if stated.isdigit() else min((os.cpu_count() or 2) - 1, 4), 1)
+    """How many jobs run at once. They yield to the pages, so there may be more than cores."""
+    return _count("ROADPLUME_JOBS", min(max((os.cpu_count() or 1) - 1, 4), 8), 0)
 
 
 def listening_host() -> str:

@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 import zipfile
-from collections.abc import Iterator, Sequence
-from contextlib import ExitStack
+from collections.abc import Iterator
 from io import BytesIO
-from typing import BinaryIO
 
 from . import store
+from .disk import link_or_copy
 
 _BLOCK = 2**20
 
@@ -29,21 +28,24 @@ class _Pipe:
 
 def zipped(ref: str) -> Iterator[bytes]:
     """The zip in pieces, made as it is sent. It holds the study as it was when this was called."""
-    with ExitStack() as opening, store.contents(ref) as files:
-        members = [
-            (zipfile.ZipInfo.from_file(path, name, strict_timestamps=False), opening.enter_context(path.open("rb")))
-            for name, path in files.items()
-        ]
-        return _pieces(members, opening.pop_all())
+    pieces = _pieces(ref)
+    next(pieces)
+    return pieces
 
 
-def _pieces(members: Sequence[tuple[zipfile.ZipInfo, BinaryIO]], opened: ExitStack) -> Iterator[bytes]:
+def _pieces(ref: str) -> Iterator[bytes]:
     pipe = _Pipe()
-    with opened, zipfile.ZipFile(pipe, "w") as archive:
-        for info, source in members:
-            info.compress_type = zipfile.ZIP_DEFLATED
-            with archive.open(info, "w") as member:
-                while block := source.read(_BLOCK):
-                    member.write(block)
-                    yield pipe.take()
+    with store.scratch() as snapshot:
+        with store.contents(ref) as files:
+            for index, path in enumerate(files.values()):
+                link_or_copy(path, snapshot / str(index))
+        yield b""
+        with zipfile.ZipFile(pipe, "w") as archive:
+            for index, name in enumerate(files):
+                info = zipfile.ZipInfo.from_file(snapshot / str(index), name, strict_timestamps=False)
+                info.compress_type = zipfile.ZIP_DEFLATED
+                with (snapshot / str(index)).open("rb") as source, archive.open(info, "w") as member:
+                    while block := source.read(_BLOCK):
+                        member.write(block)
+                        yield pipe.take()
     yield pipe.take()

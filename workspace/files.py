@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 import os
+import re
 import shutil
 import time
 from collections.abc import Collection, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
+from itertools import chain, count
 from pathlib import Path, PurePosixPath
 
 from analysis.base.errors import InputError
@@ -16,12 +19,26 @@ from analysis.inputs.readers import role_from_name
 from analysis.inputs.settings import SETTINGS_FILE, StudySettings, read_settings
 from analysis.inputs.study import checksum, data_files
 
-from . import journal, parsed, store
-from .disk import explained_failures, link_or_copy, visible_files, write_atomically
+from . import cache, journal, store
+from .disk import (
+    allows_length,
+    explained_failures,
+    insistently,
+    link_or_copy,
+    rename,
+    too_long,
+    visible_files,
+    write_atomically,
+)
 from .edits import Conflict
 
 _LONGEST_PART = 255  # Bytes in a name, on every common file system.
 _DEEPEST = 8
+#: Beside its settings and slides.
+MAX_STUDY_FILES = 5000
+_WINDOWS = os.name == "nt"
+#: Windows takes these for devices, with any suffix.
+_DEVICE = re.compile(r"(CON|PRN|AUX|NUL|CONIN\$|CONOUT\$|(COM|LPT)[1-9¹²³]) *(\..*)?", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -57,8 +74,8 @@ def safe_name(name: str) -> str:
     if not parts or ".." in parts or text.startswith("/") or text[1:2] == ":":
         raise InputError("the name leads out of the study", "Rename the file.", file=shown)
     unwritable = any(character < " " or "\ud800" <= character <= "\udfff" for character in text)
-    if os.name == "nt":
-        unwritable |= any(set(part) & set('<>:"|?*') or part[-1] in ". " or Path(part).is_reserved() for part in parts)
+    if _WINDOWS:
+        unwritable |= any(set(part) & set('<>:"|?*') or part[-1] in ". " or _DEVICE.fullmatch(part) for part in parts)
     if unwritable:
         raise InputError("the name has characters that no file can have here", "Rename the file.", file=shown)
     if len(parts) > _DEEPEST or max(len(part.encode()) for part in parts) > _LONGEST_PART:
@@ -66,20 +83,21 @@ def safe_name(name: str) -> str:
     return "/".join(parts)
 
 
-def unused_file_name(name: str, taken: Collection[str]) -> str:
-    """`name`, or `name (2)` and so on. Case does not tell files apart, as on Windows and macOS."""
-    path, folded = PurePosixPath(name), {other.casefold() for other in taken}
-    numbered = (str(path.with_stem(f"{path.stem} ({number})")) for number in range(2, len(folded) + 2))
-    return next(candidate for candidate in (name, *numbered) if candidate.casefold() not in folded)
+def unused_file_name(name: str, folded: Collection[str]) -> str:
+    """`name`, or `name (2)` and so on, among case-folded names: Windows and macOS do not tell files apart by case."""
+    path = PurePosixPath(name)
+    numbered = (str(path.with_stem(f"{path.stem} ({number})")) for number in count(2))
+    return next(candidate for candidate in chain([name], numbered) if candidate.casefold() not in folded)
 
 
 def create_from(incoming: Mapping[str, Path], name: str = "") -> Intake:
     """Store a new study of these files, which are moved. A `study.toml` among them is kept as it is."""
     _check_folders(incoming)
+    _check_room(incoming, ())
     with store.creating() as folder:
         for file, path in incoming.items():
             (folder / file).parent.mkdir(parents=True, exist_ok=True)
-            path.replace(folder / file)
+            rename(path, folder / file)
         settings = read_settings(folder)
         _check_entries(settings, data_files(folder))
         if not settings.name:
@@ -103,6 +121,7 @@ def add(ref: str, incoming: Mapping[str, Path]) -> Intake:
                 (intake.replaced if name in present else intake.added).append(name)
                 moving[name] = path
         _check_folders({*present, *moving})
+        _check_room(moving, present)
         uploaded = moving.pop(SETTINGS_FILE, None)
         if uploaded:
             settings = _adopted(uploaded, folder, {*present, *moving})
@@ -120,7 +139,9 @@ def _settings_text(folder: Path) -> bytes:
 
 def _adopted(uploaded: Path, folder: Path, names: Collection[str]) -> bytes:
     """An uploaded `study.toml`, with the study's name and the settings of its files where it has none."""
-    theirs = read_settings(uploaded.replace(uploaded.with_name(SETTINGS_FILE)).parent)
+    with explained_failures():
+        rename(uploaded, uploaded.with_name(SETTINGS_FILE))
+    theirs = read_settings(uploaded.parent)
     _check_entries(theirs, names)
     try:
         ours = read_settings(folder)
@@ -143,6 +164,19 @@ def _check_folders(names: Collection[str]) -> None:
     for name in names:
         if name.casefold() in folders:
             raise InputError("a file and a folder have this one name", "Rename one of them.", file=name)
+
+
+def _check_room(arriving: Collection[str], present: Collection[str]) -> None:
+    """Refuse what a later step could not handle: too many files, or a path too long to be set aside."""
+    total = len({*present, *arriving} - {SETTINGS_FILE, *store.CARRIED})
+    if total > max(MAX_STUDY_FILES, len(set(present) - {SETTINGS_FILE})):
+        cause = f"the study would have {total:,} files, and the limit is {MAX_STUDY_FILES:,}"
+        raise InputError(cause, "Nothing was changed. Join the files of one instrument, or split the study.")
+    longest = max(arriving, key=len, default="")
+    with store.scratch() as scratch:
+        place = (store.studies_folder() / scratch.name).absolute()  # A scratch folder is named as a study is.
+        if not allows_length(scratch, len(str(place / longest)) + journal.ASIDE_LENGTH):
+            raise too_long(longest)
 
 
 def remove(ref: str, name: str) -> None:
@@ -187,26 +221,27 @@ def put_back(ref: str, change: str, name: str, *, beside: bool = False) -> str:
             own = read_settings(scratch).files.get(name, FileSettings())
             if beside and name in present:
                 own = own.model_copy(update={"role": own.role or role_from_name(name)})
-                name = unused_file_name(name, present)
+                name = unused_file_name(name, {other.casefold() for other in present})
             _check_folders({*present, name})
+            _check_room([name], present)
             settings = read_settings(folder)
             restored = settings.model_copy(update={"files": settings.files | {name: own}}).to_toml().encode()
             link_or_copy(earlier.path, scratch / "file")
             journal.commit(folder, {name: scratch / "file"}, {name} & set(present), restored)
-        _drop(folder, earlier)
+        with suppress(OSError):  # It is back, and only stays listed among the earlier files.
+            _drop(folder, earlier)
     return name
 
 
 def discard(ref: str, change: str, name: str) -> None:
-    """Delete an earlier file for good."""
+    """Delete an earlier file for good, with all that may have been made from it."""
     with store.locked(ref) as folder, explained_failures():
-        earlier = _earlier(folder, change, name)
-        parsed.forget([earlier.path])
-        _drop(folder, earlier)
+        _drop(folder, _earlier(folder, change, name))
+        cache.forget(ref)
 
 
 def _drop(folder: Path, earlier: Earlier) -> None:
-    earlier.path.unlink()
+    insistently(earlier.path.unlink)
     change = folder / journal.EARLIER / earlier.change
     if not visible_files(change):
-        shutil.rmtree(change)
+        shutil.rmtree(change, ignore_errors=True)

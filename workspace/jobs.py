@@ -1,88 +1,83 @@
-"""Long results as background jobs. A job is named by its result's cache key, so all who ask for it share it."""
+"""Asking for slow work. It runs as a job in a child process, for as long as someone keeps asking."""
 
 from __future__ import annotations
 
-import secrets
-import threading
 import time
-from dataclasses import dataclass, replace
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from analysis.base.errors import InputError
 from analysis.base.params import Params
+from analysis.inputs.study import Study
+from analysis.results import find_result
 from analysis.results.declare import Result
 
 from . import store, workers
-from .board import SILENCE_S, STOPPED, Entry, State, board, finish, recent, this_process, watchers
-from .cache import shared_cache
-from .config import redis_url
+from .board import Asker, State, Work, board
+from .cache import SharedCache
+from .crowd import Busy
 
-#: A failure or a cancellation is shown for so long; after that the job may start again by itself [s].
-_REMEMBERED_S = 120
-#: How long a job waits for a Celery worker [s].
-_LONGEST_QUEUED_S = 900
-_starting = threading.Lock()
+_LOOK_S = 0.05
 
 
 @dataclass(frozen=True)
 class Job:
-    """`done` means that the result is in the cache. `message` is the step under way, or the failure."""
+    """`done` means that the outcome is in the cache. `message` is the step under way."""
 
     state: State
     fraction: float = 0.0
     message: str = ""
+    error: InputError | None = None
+
+    @property
+    def waiting(self) -> bool:
+        return self.state in ("queued", "running")
+
+    @property
+    def step(self) -> str:
+        return self.message or ("Waiting for its turn" if self.state == "queued" else "Working")
 
 
-def request(
-    folder: Path, result: Result[Any], params: Params, *, wait: float = 0.0, retry: bool = False, who: str = ""
-) -> Job:
-    """Start or join the job for resolved `params`, and wait up to `wait` seconds for it.
+def result_work(ref: str, folder: Path, study: Study, result: Result[Any], params: Params) -> Work:
+    """Computing a result for resolved `params`."""
+    key = result.key(study, params)
+    return Work(ref, key, partial(_compute, ref, folder, result.name, params.model_dump(mode="json")))
+
+
+def _compute(ref: str, folder: Path, name: str, values: dict[str, Any]) -> None:
+    find_result(name)(store.open_folder(folder, ref), **values)
+
+
+def request(work: Work, asker: Asker, *, wait: float = 0.0, retry: bool = False) -> Job:
+    """Start or join the job, and wait up to `wait` seconds for it. Raises Busy where the queue has no room.
 
     A failed or cancelled job keeps that state for a while, unless it is requested with `retry`.
     """
-    key = result.key(store.open_folder(folder), params)
-    if shared_cache().get(key) is not None:
+    missed, deadline = time.time(), time.monotonic() + wait
+    if SharedCache(work.ref).get(work.key) is not None:
         return Job("done")
-    board().set(f"watchers-{key}", watchers(key) | {who: time.time()})
-    with _starting:
-        entry = board().get(key)
-        ended = entry and entry.state in ("failed", "cancelled")
-        if not entry or entry.state == "done" or (ended and (retry or time.time() - entry.since > _REMEMBERED_S)):
-            entry = Entry(secrets.token_hex(8), "queued", "" if redis_url() else this_process(), since=time.time())
-            if not board().set(key, entry):
-                return Job("failed", message="The job cannot start: the server's disk is full, or its Redis is down.")
-            try:
-                workers.submit(key, entry.run, str(folder), result.name, params.model_dump(mode="json"))
-            except InputError as error:
-                finish(key, entry.run, "failed", str(error))
-    deadline = time.monotonic() + wait
-    while (job := _status(key)).state in ("queued", "running") and time.monotonic() < deadline:
-        time.sleep(0.02)
-    if job.state == "queued":
-        board().set("others-wait", time.time())
-    return job
+    while True:
+        with board() as shared:
+            entry = shared.join(work, asker, missed=missed, retry=retry)
+            job = Job(entry.state, entry.fraction, entry.message, entry.error) if entry else Job("cancelled")
+        if job.state == "queued":
+            workers.summon()
+        if not job.waiting or time.monotonic() >= deadline:
+            return job
+        retry = False
+        time.sleep(_LOOK_S)
 
 
-def _status(key: str) -> Job:
-    entry = board().get(key)
-    if not entry:
-        return Job("queued")
-    if entry.state not in ("queued", "running"):
-        return Job(entry.state, message=entry.message)
-    if not (recent(entry.owner, SILENCE_S) if entry.owner else time.time() - entry.since < _LONGEST_QUEUED_S):
-        message = STOPPED if entry.owner else "No worker took this job. Tell whoever runs the server."
-        finish(key, entry.run, "failed", message)
-        return Job("failed", message=message)
-    run, fraction, message = board().get(f"progress-{key}") or ("", 0.0, "")
-    return Job(entry.state, fraction, message) if run == entry.run else Job(entry.state)
+def leave(work: Work, asker: Asker, *, cancel: bool = False) -> None:
+    """Stop waiting. The job ends, unless someone else waits for it too."""
+    with board() as shared:
+        shared.leave(work, asker, cancel=cancel)
 
 
-def cancel(folder: Path, result: Result[Any], params: Params, *, who: str = "") -> None:
-    """Stop the job, unless someone other than `who` is waiting for it too."""
-    key = result.key(store.open_folder(folder), params)
-    others = {name: when for name, when in watchers(key).items() if name != who}
-    board().set(f"watchers-{key}", others)
-    entry = board().get(key)
-    if entry and entry.state in ("queued", "running") and not others:
-        board().set(key, replace(entry, state="cancelled", since=time.time()))
+@store.on_delete
+def _drop_all(ref: str) -> None:
+    with suppress(Busy), board() as shared:
+        shared.entries = {work: entry for work, entry in shared.entries.items() if work.ref != ref}

@@ -2,7 +2,8 @@
 
 All that a change needs is first gathered in a draft folder, with the list of renames that carry it
 out. One rename makes the draft pending, and from then on the change counts. If the server dies while
-it works through the list, whoever next takes the study's lock finishes it. The caller holds that lock.
+it works through the list, whoever next takes the study's lock finishes it. If the system refuses a rename,
+those before it are undone. The caller holds that lock.
 """
 
 from __future__ import annotations
@@ -11,13 +12,13 @@ import json
 import secrets
 import shutil
 import time
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 
 from analysis.inputs.settings import SETTINGS_FILE
 
-from .disk import explained_failures, flush, write_atomically
+from .disk import explained_failures, flush, insistently, rename, write_atomically
 
 #: The folder, inside a study's own, of what belongs to it and is no data.
 PRIVATE = ".roadplume"
@@ -26,10 +27,15 @@ EARLIER = f"{PRIVATE}/earlier"
 EARLIER_SETTINGS = ".settings.toml"
 _DRAFT, _PENDING = f"{PRIVATE}/draft", f"{PRIVATE}/pending"
 _PLAN = "plan.json"
+#: Setting a file aside makes its path so much longer.
+ASIDE_LENGTH = len(f"{EARLIER}/20240101T000000Z-000000/")
+#: From where to where, within the study's folder.
+_Move = Sequence[str]
 
 
 def is_pending(folder: Path) -> bool:
-    return (folder / _PENDING).exists()
+    """Whether a change is under way, or was cut short. What a finished one has left does not count."""
+    return any((folder / source).exists() for source, _ in _plan(folder) if source.startswith(_PENDING))
 
 
 def commit(folder: Path, incoming: Mapping[str, Path], set_aside: Iterable[str], settings: bytes) -> None:
@@ -42,42 +48,63 @@ def commit(folder: Path, incoming: Mapping[str, Path], set_aside: Iterable[str],
         with explained_failures():
             write_atomically(draft / str(len(incoming)), settings)
             for index, path in enumerate(incoming.values()):
-                path.replace(draft / str(index))
+                rename(path, draft / str(index))
             if outward and (folder / SETTINGS_FILE).is_file():
                 write_atomically(draft / "before", (folder / SETTINGS_FILE).read_bytes())
-                inward.append((f"{_PENDING}/before", f"{earlier}/{EARLIER_SETTINGS}"))
+                inward.insert(0, (f"{_PENDING}/before", f"{earlier}/{EARLIER_SETTINGS}"))
             for _, target in (*outward, *inward):  # Now, because a new folder needs space and a rename does not.
                 (folder / target).parent.mkdir(parents=True, exist_ok=True)
             write_atomically(draft / _PLAN, json.dumps({"outward": outward, "inward": inward}))
-            draft.rename(folder / _PENDING)
+            rename(draft, folder / _PENDING)
             flush(folder / PRIVATE)
+            _carry_out(folder, [*outward, *inward])
     finally:
         recover(folder)
 
 
+def _plan(folder: Path) -> list[_Move]:
+    """The renames of the pending change, in order. The last replaces the settings, and cannot be undone."""
+    try:
+        plan = json.loads((folder / _PENDING / _PLAN).read_bytes())
+    except (FileNotFoundError, NotADirectoryError):
+        return []
+    return [*plan["outward"], *plan["inward"]]
+
+
 def recover(folder: Path) -> None:
-    """Finish a pending change, and drop one that never came that far."""
-    shutil.rmtree(folder / _DRAFT, ignore_errors=True)
-    pending = folder / _PENDING
-    if not pending.exists():
-        return
-    with explained_failures():
-        if (pending / _PLAN).exists():
-            _carry_out(folder, json.loads((pending / _PLAN).read_bytes()))
-            (pending / _PLAN).unlink()
-        shutil.rmtree(pending)
+    """Finish a pending change or, if that is refused, undo it. Drop one that never came that far."""
+    if is_pending(folder):
+        with explained_failures():
+            try:
+                _carry_out(folder, _plan(folder))
+            except OSError:
+                if is_pending(folder):
+                    raise
+    for name in (_DRAFT, _PENDING):
+        shutil.rmtree(folder / name, ignore_errors=True)
 
 
-def _carry_out(folder: Path, plan: dict[str, list[list[str]]]) -> None:
-    """Safe to run again after stopping at any point."""
-    for source, target in plan["outward"]:
-        if not (folder / target).exists() and (folder / source).exists():
-            (folder / source).replace(folder / target)
-    for source, target in plan["inward"]:
-        if (folder / source).exists():
-            (folder / source).replace(folder / target)
-    for source, _ in plan["outward"]:
-        for parent in Path(source).parents[:-1]:
-            with suppress(OSError):  # Only an empty folder can be removed.
-                (folder / parent).rmdir()
-    flush(folder)
+def _carry_out(folder: Path, moves: Sequence[_Move]) -> None:
+    """Safe to run again after stopping at any point, while undoing too."""
+
+    def made(source: str, target: str) -> bool:
+        return not (folder / source).exists() or (not source.startswith(_PENDING) and (folder / target).exists())
+
+    try:
+        for source, target in moves:
+            if not made(source, target):
+                rename(folder / source, folder / target)
+    except OSError:
+        for source, target in reversed(moves):
+            if made(source, target) and (folder / target).exists():
+                rename(folder / target, folder / source)
+        insistently((folder / _PENDING / _PLAN).unlink)
+        raise
+    finally:
+        if not is_pending(folder):
+            for parent in sorted({parent for move in moves for name in move for parent in Path(name).parents[:-1]})[
+                ::-1
+            ]:
+                with suppress(OSError):  # Only an empty folder can be removed.
+                    (folder / parent).rmdir()
+        flush(folder)

@@ -1,4 +1,4 @@
-"""Parsed files, kept as Parquet so that each is parsed once.
+"""Files are parsed in a child process, so that none can harm the server, and kept as Parquet, so that each is once.
 
 An entry is one uncompressed zip: a Parquet member for each frame, and one for all the rest. The zip's
 checksums tell a damaged entry, and the file is then parsed again.
@@ -10,9 +10,9 @@ import hashlib
 import logging
 import pickle
 import zipfile
-from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import pandas as pd
@@ -23,48 +23,89 @@ from analysis.base.table import Table
 from analysis.base.version import code_version
 from analysis.inputs.file_settings import FileSettings
 from analysis.inputs.readers import read_file
-from analysis.inputs.study import checksum
+from analysis.inputs.study import Reader, checksum
 
-from .config import home
-from .disk import replacing
+from . import cache
+from .children import Children, Ended
+from .config import max_memory
+from .disk import link_or_copy, replacing
 
 _log = logging.getLogger(__name__)
-#: Beyond this, the entries that were used longest ago are dropped.
-MAX_BYTES = 5 * 10**9
 _FRAMES = ("data", "below_limit")
+#: What reading a file may take: so much, and so much more for each of its bytes when unpacked.
+MEMORY, MEMORY_A_BYTE = 10**9, 200
+SECONDS, SECONDS_A_BYTE = 60.0, 1e-6
+_readers = Children(__name__, "normal", kept_bytes=400 * 10**6)
 
 
-def _folder() -> Path:
-    return home() / "cache" / "tables"
+def warm_up() -> None:
+    """Start a child ahead of the first file."""
+    _readers.warm_up()
 
 
-def read_cached(path: Path, name: str, settings: FileSettings, timezone: str | None) -> list[Table]:
-    """`read_file`, through the cache. A file that cannot be read is remembered as such too."""
+def reader(ref: str) -> Reader:
+    """Reads the files of one opening of a study, until their tables fill the memory that a study may take."""
+    room = max_memory()
+
+    def read(path: Path, name: str, settings: FileSettings, timezone: str | None) -> list[Table]:
+        nonlocal room
+        tables = _read(ref, path, name, settings, timezone) if room >= 0 else []
+        room -= sum(8 * table.data.size for table in tables)
+        if room < 0:
+            cause = (
+                f"with it, the study's tables take more than the {max_memory() / 1e9:.3g} GB of memory that they may"
+            )
+            raise InputError(cause, "Split the study, or have ROADPLUME_MEMORY_MB raised.", file=name)
+        return tables
+
+    return read
+
+
+def _read(ref: str, path: Path, name: str, settings: FileSettings, timezone: str | None) -> list[Table]:
+    """`read_file`, through the cache. A failure is kept too, so it is not tried again while nothing has changed."""
     content = checksum(path)
-    how = hashlib.sha256(repr((code_version(), name, timezone, settings.model_dump_json())).encode()).hexdigest()
-    entry = _folder() / f"{content[:32]}-{how[:32]}.zip"
+    how = repr((content, code_version(), max_memory(), name, timezone, settings.model_dump_json()))
+    entry = cache.folder_of(ref) / "tables" / f"{hashlib.sha256(how.encode()).hexdigest()[:40]}.zip"
     outcome = _load(entry)
     if outcome is None:
-        try:
-            outcome = read_file(path, name, settings, timezone)
-        except InputError as error:
-            outcome = error
-        except Exception as error:  # One file must never lock a user out of the study that holds it.
-            _log.exception("Reading %s failed", name)
-            cause = "the server ran out of memory" if isinstance(error, MemoryError) else "RoadPlume failed"
-            raise InputError(f"{cause} while reading this file", "Its log has the details.", file=name) from error
+        outcome = _in_child(path, name, settings, timezone)
         if checksum(path) == content:
             _save(entry, outcome)
+            cache.forget_if_deleted(ref)
     if isinstance(outcome, InputError):
         raise outcome
     return outcome
 
 
-def forget(paths: Iterable[Path]) -> None:
-    """Drop what was parsed from these files."""
-    for path in paths:
-        for entry in _folder().glob(f"{checksum(path)[:32]}-*"):
-            entry.unlink(missing_ok=True)
+def _in_child(path: Path, name: str, settings: FileSettings, timezone: str | None) -> list[Table] | InputError:
+    size = _unpacked_size(path)
+    memory, seconds = min(MEMORY + MEMORY_A_BYTE * size, max_memory()), SECONDS + SECONDS_A_BYTE * size
+    try:
+        return _readers.run(partial(read_file, path, name, settings, timezone), memory=memory, seconds=seconds)
+    except InputError as error:
+        return error
+    except Ended as ended:
+        cause = {
+            "memory": f"reading it takes more than the {memory / 1e9:.3g} GB of memory that it may",
+            "time": f"reading it takes longer than the {seconds:.0f} s that it may",
+            "crash": "it made the reader crash",
+        }.get(ended.why, "RoadPlume failed while reading this file; its log has the details")
+        remedy = "Split it, or copy its table alone to a new file. It is tried again when it or its settings change."
+        return InputError(cause, remedy, file=name)
+
+
+def _unpacked_size(path: Path) -> int:
+    """A workbook is a zip, and counts as twenty times its size."""
+    size = path.stat().st_size
+    with path.open("rb") as stream:
+        return size * (20 if stream.read(2) == b"PK" else 1)
+
+
+def share(ref: str, copy: str) -> None:
+    """Give a study's duplicate what was parsed for the study."""
+    with suppress(OSError):
+        for entry in (cache.folder_of(ref) / "tables").glob("*.zip"):
+            link_or_copy(entry, cache.folder_of(copy) / "tables" / entry.name)
 
 
 def _load(entry: Path) -> list[Table] | InputError | None:
@@ -96,12 +137,11 @@ def _filled(archive: zipfile.ZipFile, index: int, outline: Table) -> Table:
 
 def _save(entry: Path, outcome: list[Table] | InputError) -> None:
     try:
-        with replacing(entry) as stream, zipfile.ZipFile(stream, "w") as archive:
+        with replacing(entry, durable=False) as stream, zipfile.ZipFile(stream, "w") as archive:
             if isinstance(outcome, InputError):
                 archive.writestr("outline", pickle.dumps(outcome))
             else:
                 archive.writestr("outline", pickle.dumps([_emptied(archive, *item) for item in enumerate(outcome)]))
-        _trim()
     except (InputError, OSError, ValueError, pa.ArrowException) as error:
         _log.warning("A parsed file was not cached: %s", error)
 
@@ -115,12 +155,3 @@ def _emptied(archive: zipfile.ZipFile, index: int, table: Table) -> Table:
             frame = frame.iloc[:0].copy()
         frames[field] = frame
     return replace(table, **frames)
-
-
-def _trim() -> None:
-    entries = [(path.stat(), path) for path in _folder().iterdir()]
-    total = 0
-    for stat, path in sorted(entries, key=lambda entry: -entry[0].st_mtime):
-        total += stat.st_size
-        if total > MAX_BYTES:
-            path.unlink(missing_ok=True)

@@ -23,10 +23,9 @@ from analysis.base.errors import InputError
 from analysis.inputs.settings import SETTINGS_FILE, StudySettings, parse_settings, read_settings
 from analysis.inputs.study import EXAMPLES_DIR, Study, example_names, load_study
 
-from . import journal, parsed
-from .cache import shared_cache
-from .config import home
-from .disk import explained_failures, flush, link_or_copy, visible_files, write_atomically
+from . import cache, crowd, journal, parsed
+from .config import studies_folder
+from .disk import explained_failures, flush, link_or_copy, rename, visible_files, write_atomically
 
 #: What travels with a study's files when it is duplicated or downloaded. Shared links do not.
 CARRIED = (f"{journal.PRIVATE}/deck.json",)
@@ -50,10 +49,6 @@ class Listing:
     ref: str
     name: str
     example: bool
-
-
-def studies_folder() -> Path:
-    return home() / "studies"
 
 
 def list_examples() -> list[Listing]:
@@ -129,20 +124,24 @@ def locked(ref: str) -> Iterator[Path]:
         lock.release()
 
 
-def open_folder(folder: Path) -> Study:
-    """The study in a folder, with the shared cache; read again only when the folder has changed."""
+def open_folder(folder: Path, ref: str = "") -> Study:
+    """The study in a folder, with its cache; read again only when the folder has changed.
+
+    ref: the stored study that it belongs to, where the folder is a snapshot.
+    """
+    ref = ref or folder.name
     while True:
         state = _settled_state(folder)
         with _opened_guard:
             if (study := _remembered(folder, state)) is not None:
                 return study
             loading = _loading.setdefault(folder, threading.Lock())
-        with loading:  # Threads that come together parse the files once.
+        with crowd.OPENINGS.holding(loading, folder):  # Threads that come together parse the files once.
             with _opened_guard:
                 if (study := _remembered(folder, state)) is not None:
                     return study
             try:
-                study = load_study(folder, cache=shared_cache(), reader=parsed.read_cached)
+                study = load_study(folder, cache=cache.SharedCache(ref), reader=parsed.reader(ref))
             except (InputError, FileNotFoundError):
                 if _state(folder) == state:
                     raise
@@ -204,11 +203,8 @@ def scratch_folder() -> Path:
 
 
 def new_scratch() -> Path:
-    """An empty folder with an unguessable name. What a dead server or a closed browser left is cleared here."""
-    for path in scratch_folder().glob("*"):
-        with suppress(OSError):
-            if time.time() - path.stat().st_mtime > _ABANDONED_AFTER_S:
-                shutil.rmtree(path)
+    """An empty folder with an unguessable name."""
+    _clear_abandoned()
     folder = scratch_folder() / secrets.token_hex(12)
     with explained_failures():
         folder.mkdir(parents=True)
@@ -231,7 +227,7 @@ def creating() -> Iterator[Path]:
     """A folder to fill, named by a new id. It becomes a study when the block ends without an error."""
     with scratch() as folder:
         yield folder
-        folder.rename(studies_folder() / folder.name)
+        rename(folder, studies_folder() / folder.name)
     flush(studies_folder())
 
 
@@ -274,23 +270,46 @@ def duplicate(ref: str) -> str:
                 link_or_copy(path, folder / name)
         name = unused_name(f"{name_of(folder_of(ref))} (copy)")
         write_atomically(folder / SETTINGS_FILE, settings.model_copy(update={"name": name}).to_toml())
+    parsed.share(ref, folder.name)
     return folder.name
 
 
 def on_delete(listener: Callable[[str], None]) -> Callable[[str], None]:
-    """Have `listener` called with a study's id just before it is deleted, under its lock."""
+    """Have `listener` called with a study's id once it is deleted."""
     _deletion_listeners.append(listener)
     return listener
 
 
 def delete(ref: str) -> None:
-    """Delete a stored study for good. It needs no free space."""
+    """Delete a stored study for good, with all that was made from it. It needs no free space."""
     with locked(ref) as folder, explained_failures():
-        for listener in _deletion_listeners:
-            listener(ref)
-        parsed.forget(visible_files(folder).values())
-        folder.rename(folder.with_name(f".deleted-{ref}"))
+        rename(folder, folder.with_name(f".deleted-{ref}"))
+    _purge()
+
+
+def _purge() -> None:
+    """Clear what deleted studies have left. A file that is held open stays for the next time."""
     for remains in studies_folder().glob(".deleted-*"):
+        ref = remains.name.removeprefix(".deleted-")
+        if cache.forget_if_deleted(ref):
+            for listener in _deletion_listeners:
+                listener(ref)
         shutil.rmtree(remains, ignore_errors=True)
     with _opened_guard:
-        _opened.pop(folder, None)
+        for folder in [folder for folder in _opened if not folder.is_dir()]:
+            del _opened[folder]
+
+
+def tidy() -> None:
+    """What a server does now and then."""
+    _purge()
+    _clear_abandoned()
+    cache.trim()
+
+
+def _clear_abandoned() -> None:
+    """What a dead server or a closed browser left."""
+    for path in scratch_folder().glob("*"):
+        with suppress(OSError):
+            if time.time() - path.stat().st_mtime > _ABANDONED_AFTER_S:
+                shutil.rmtree(path)

@@ -8,7 +8,8 @@ from __future__ import annotations
 import json
 import re
 import shutil
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 from typing import IO
@@ -16,7 +17,7 @@ from typing import IO
 from analysis.base.errors import InputError
 from analysis.inputs.settings import SETTINGS_FILE
 from analysis.inputs.study import data_files
-from analysis.inputs.zips import MAX_FILE_BYTES, MAX_FILES, MAX_UNPACKED_BYTES, zip_members
+from analysis.inputs.zips import MAX_FILE_BYTES, MAX_FILES, MAX_UNPACKED_BYTES, member_names, zip_members
 
 from . import files, store
 from .disk import disk_full, explained_failures, flush, write_atomically
@@ -27,6 +28,7 @@ PIECE_BYTES = 8 * 2**20
 #: An upload leaves at least this much of the disk free, so that settings can still be saved.
 RESERVE_BYTES = 20 * 2**20
 _MANIFEST = "upload.json"
+WHOLE_STUDY_FILES = files.MAX_STUDY_FILES + 1 + len(store.CARRIED)
 
 
 @dataclass(frozen=True)
@@ -50,9 +52,9 @@ def begin(ref: str, announced: Sequence[tuple[str, int]]) -> str:
     named = [(safe_name(name), size) for name, size in announced]
     if not named:
         raise InputError("no file was chosen")
-    _check_count(len(named))
+    _check_count(len(named), _most_files(name for name, _ in named))
     for name, size in named:
-        if not 0 <= size <= MAX_FILE_BYTES:
+        if size < 0 or (size > MAX_FILE_BYTES and not _is_zip(name)):  # A zip's limits are on what it holds.
             cause = f"it is larger than the limit of {size_text(MAX_FILE_BYTES)} a file"
             raise InputError(cause, "Split it by time: several files can share a role.", file=name)
     folder = store.new_scratch()
@@ -66,9 +68,18 @@ def begin(ref: str, announced: Sequence[tuple[str, int]]) -> str:
     return folder.name
 
 
-def _check_count(count: int) -> None:
-    if count > MAX_FILES:
-        raise InputError(f"these are more than {MAX_FILES:,} files", "Upload them in smaller lots.")
+def _is_zip(name: str) -> bool:
+    return name.lower().endswith(".zip")
+
+
+def _most_files(names: Iterable[str]) -> int:
+    """A whole study, known by its settings, may be as large as a stored one: what is downloaded must upload again."""
+    return WHOLE_STUDY_FILES if any(map(_is_settings, names)) else MAX_FILES
+
+
+def _check_count(count: int, most: int) -> None:
+    if count > most:
+        raise InputError(f"these are more than {most:,} files", "Upload them in smaller lots.")
 
 
 def find(token: str) -> Upload:
@@ -124,12 +135,15 @@ def _arrived(upload: Upload) -> Iterator[tuple[str, Path]]:
         path = upload.folder / str(index)
         if not path.exists() or path.stat().st_size != size:
             raise InputError("it did not arrive whole, so nothing was changed", "Drop the files again.", file=name)
-        if not name.lower().endswith(".zip"):
+        if not _is_zip(name):
             yield name, path
             continue
-        for member, blocks in zip_members(path, name):
+        most = _most_files(member_names(path, name))
+        free = shutil.disk_usage(path).free - RESERVE_BYTES
+        room = MAX_UNPACKED_BYTES if most == MAX_FILES else free
+        for member, blocks in zip_members(path, name, None if most == MAX_FILES else (most, free)):
             count += 1
-            _check_count(count)
+            _check_count(count, most)
             try:
                 inside = str(PurePosixPath(name).parent / safe_name(member))
             except InputError as error:
@@ -138,11 +152,12 @@ def _arrived(upload: Upload) -> Iterator[tuple[str, Path]]:
             with target.open("wb") as written:
                 for block in blocks:
                     unpacked += written.write(block)
-                    if unpacked > MAX_UNPACKED_BYTES:
-                        cause = f"the zips unpack to more than {size_text(MAX_UNPACKED_BYTES)}"
+                    if unpacked > room:
+                        cause = f"the zips unpack to more than {size_text(room)}"
                         raise InputError(cause, "Upload them one by one.", file=name)
             yield inside, target
-        path.unlink()
+        with suppress(OSError):
+            path.unlink()
 
 
 def _is_settings(name: str) -> bool:
@@ -162,10 +177,13 @@ def _named(arrived: Sequence[tuple[str, Path]]) -> dict[str, Path]:
         raise InputError(f"these are {len(settings)} studies, each with its study.toml", "Upload one at a time.")
     top = settings[0].removesuffix(PurePosixPath(settings[0]).name) if settings else ""
     named: dict[str, Path] = {}
+    folded: set[str] = set()
     for given, path in arrived:
         name = SETTINGS_FILE if given in settings else given.removeprefix(top)
         if not _is_litter(name) or (settings and name in store.CARRIED):
-            named[unused_file_name(name, named)] = path
+            name = unused_file_name(name, folded)
+            named[name] = path
+            folded.add(name.casefold())
     if not named:
         raise InputError("there is nothing here but hidden files", "Choose the campaign's tables.")
     return named
@@ -173,5 +191,5 @@ def _named(arrived: Sequence[tuple[str, Path]]) -> dict[str, Path]:
 
 def _suggested_name(upload: Upload) -> str:
     """The name of the one zip or folder that was dropped, if so it was."""
-    tops = {name.split("/")[0] if "/" in name or name.lower().endswith(".zip") else "" for name, _ in upload.files}
+    tops = {name.split("/")[0] if "/" in name or _is_zip(name) else "" for name, _ in upload.files}
     return re.sub(r"(?i)\.zip$", "", tops.pop()) if len(tops) == 1 else ""

@@ -1,91 +1,130 @@
-"""Where jobs run: processes of this machine, or Celery workers."""
+"""Running the jobs on the board: from threads of the server, or of Celery workers. Each job gets a child process."""
 
 from __future__ import annotations
 
-import multiprocessing
-import os
+import logging
 import threading
-from concurrent.futures import BrokenExecutor, Future, ProcessPoolExecutor
-from functools import lru_cache
+import time
+from contextlib import suppress
+from functools import lru_cache, partial
 from typing import Any
 
 from analysis.base.errors import InputError
-from analysis.results import all_results
 
-from . import board
-from .config import home, max_jobs, redis_url
+from .board import STOPPED, Failure, Work, board
+from .cache import SharedCache
+from .children import Children, Ended
+from .config import max_jobs, max_memory, redis_url
+from .crowd import Busy
 
-_MOST_WAITING = 40
-_TASK = "roadplume.job"
+_log = logging.getLogger(__name__)
+LONGEST_JOB_S = 2 * 3600
+_TASK = "roadplume.work"
+_REPORT_S = 0.2
+#: While a job is due, Celery's workers are called again this often, and a call is void after so long [s].
+_CALL_AGAIN_S, _CALL_LIFE_S = 2.0, 10.0
+_children = Children("analysis.results", "low", kept_bytes=10**9)
 _guard = threading.Lock()
-_pools: dict[object, ProcessPoolExecutor] = {}
-_waiting: set[Future[None]] = set()
-
-
-def one_thread_each() -> None:
-    """Keep processes started from now on to one core."""
-    for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
-        os.environ.setdefault(name, "1")
-
-
-def _prepare() -> None:
-    """A worker yields to the pages, and ends with its server even if that is killed."""
-
-    def follow_parent() -> None:
-        if parent := multiprocessing.parent_process():
-            parent.join()
-            os._exit(0)
-
-    threading.Thread(target=follow_parent, daemon=True).start()
-    all_results()
-    if hasattr(os, "nice"):
-        os.nice(5)
-
-
-def _pool(*, renew: bool = False) -> ProcessPoolExecutor:
-    with _guard:
-        if renew or home() not in _pools:
-            for old in _pools.values():
-                old.shutdown(wait=False)
-            _pools.clear()
-            one_thread_each()
-            _pools[home()] = ProcessPoolExecutor(max_jobs(), multiprocessing.get_context("spawn"), _prepare)
-        return _pools[home()]
+_threads: list[threading.Thread] = []
 
 
 def warm_up() -> None:
-    """Start a worker ahead of the first job."""
-    if not redis_url():
-        _pool().submit(os.getpid)
+    """Start a child ahead of the first job."""
+    _children.warm_up()
+
+
+def summon() -> None:
+    """See that a worker comes, if a job is due."""
+    with board() as shared:
+        if not shared.due(max_jobs()) or (redis_url() and time.time() - shared.called < _CALL_AGAIN_S):
+            return
+        shared.called = time.time()
+    if redis_url():
+        try:
+            celery_app(redis_url()).send_task(_TASK, expires=_CALL_LIFE_S)
+        except Exception as error:
+            _log.warning("No worker could be called: %r", error)
+        return
+    with _guard:
+        _threads[:] = [thread for thread in _threads if thread.is_alive()]
+        if len(_threads) < max_jobs():
+            _threads.append(threading.Thread(target=work_off, daemon=True))
+            _threads[-1].start()
 
 
 @lru_cache(maxsize=1)
 def celery_app(url: str) -> Any:
+    """A message only calls a worker to the board, and is repeated: so no job is lost with one that a dead worker held.
+
+    Celery itself would deliver such a message again only after Redis's visibility timeout, an hour by default.
+    """
     from celery import Celery
 
     app = Celery("roadplume", broker=url)
-    app.conf.update(task_ignore_result=True, worker_prefetch_multiplier=1, task_publish_retry=False)
-    app.task(name=_TASK)(board.run_job)
+    app.conf.update(
+        task_ignore_result=True,
+        task_publish_retry=False,
+        worker_prefetch_multiplier=1,
+        worker_disable_prefetch=True,  # A busy worker leaves the calls to those with a free slot.
+        worker_pool="threads",  # The default forks, which Windows cannot.
+        worker_concurrency=max_jobs(),
+        broker_connection_retry_on_startup=True,
+        broker_connection_max_retries=None,
+    )
+    app.task(name=_TASK)(work_off)
     return app
 
 
-def submit(key: str, run: str, folder: str, name: str, values: dict[str, Any]) -> None:
-    """Have `board.run_job` called with these arguments."""
-    job = (key, run, folder, name, values)
-    if redis_url():
-        celery_app(redis_url()).send_task(_TASK, job)
-        return
-    if len(_waiting) >= _MOST_WAITING:
-        raise InputError("Too many jobs are waiting", "Try again in a minute.")
+def work_off() -> None:
+    """Run jobs until none is due."""
+    with suppress(Busy):  # Redis is down. The board will show the job's worker as dead.
+        while True:
+            with board() as shared:
+                entry = shared.take(max_jobs())
+            if entry is None:
+                return
+            _run(entry.work, entry.run)
+
+
+def _run(work: Work, run: str) -> None:
+    reported = 0.0
+
+    def watch(fraction: float, message: str) -> bool:
+        nonlocal reported
+        if time.monotonic() - reported < _REPORT_S:
+            return True
+        reported = time.monotonic()
+        with board() as shared:
+            if entry := shared.running(work, run):
+                entry.fraction, entry.message = fraction, message
+        return entry is not None
+
+    error = None
     try:
-        future = _pool().submit(board.run_job, *job)
-    except BrokenExecutor:
-        future = _pool(renew=True).submit(board.run_job, *job)
+        _children.run(partial(_kept, work), memory=max_memory(), seconds=LONGEST_JOB_S, watch=watch)
+    except InputError as refusal:
+        error = refusal
+    except Ended as ended:
+        error = _explained(ended.why)
+    except OSError as failure:
+        error = Failure(f"No process could be started for this job ({failure})", "Tell whoever runs the server.")
+    with board() as shared:
+        if entry := shared.running(work, run):
+            entry.end(error)
 
-    def ended(done: Future[None]) -> None:
-        _waiting.discard(done)
-        if done.cancelled() or done.exception():
-            board.finish(key, run, "failed", board.STOPPED)
 
-    _waiting.add(future)
-    future.add_done_callback(ended)
+def _kept(work: Work) -> None:
+    work.call()
+    if SharedCache(work.ref).get(work.key) is None:
+        raise Failure("The result could not be kept", "The study changed meanwhile, or the server's disk is full.")
+
+
+def _explained(why: str) -> Failure:
+    lighter = "Choose lighter settings, or use the command line, which has no such limit."
+    return {
+        "memory": Failure(
+            f"This needs more than the {max_memory() / 1e9:.3g} GB of memory that a job may use", lighter
+        ),
+        "time": Failure(f"This takes longer than the {LONGEST_JOB_S / 3600:g} hours that a job may run", lighter),
+        "fault": Failure("RoadPlume failed in this computation", "The server's log has the details."),
+    }.get(why, STOPPED)

@@ -96,8 +96,11 @@ class Params(BaseModel):
 
     @classmethod
     def from_query(cls, query: Mapping[str, str]) -> Self:
-        """Parameters from those keys of a page's query that this class knows."""
-        return cls.from_text({name: text for name, text in query.items() if name in cls.model_fields})
+        """Parameters from those keys of a page's query that this class knows. An emptied number is the default."""
+        known = {name: text for name, text in query.items() if name in cls.model_fields}
+        return cls.from_text(
+            {n: text for n, text in known.items() if text or cls.model_fields[n].annotation not in (int, float)}
+        )
 
     def resolve(self, study: AnyStudy) -> Self:
         """These parameters with the study's defaults filled in, and bounds and choices checked."""

@@ -17,6 +17,15 @@ def report(fraction: float, message: str) -> None:
 
 
 @contextmanager
+def step(first: float, last: float, message: str) -> Iterator[None]:
+    """A part of the work, from one fraction to another. What reports within it is scaled to that."""
+    outer = _listener.get() or (lambda _fraction, _message: None)
+    outer(first, message)
+    with listening(lambda fraction, inner: outer(first + fraction * (last - first), message or inner)):
+        yield
+
+
+@contextmanager
 def listening(listener: Listener) -> Iterator[None]:
     token = _listener.set(listener)
     try:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import hashlib
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -22,6 +23,11 @@ DAY = 24 * HOUR
 _LATE = 1.5
 #: So many equal distances in a row, over so long a time, are a change of step and not a row of gaps.
 _NEW_STEP_RUN, _NEW_STEP_TIME = 8, 3 * HOUR
+_MOST_EMPTY = 50_000
+_CLOCK_CHANGE = 2 * HOUR
+#: The first or last twentieth of a file's stamps are stray if they are further from the rest than this, and than three
+#: times what the rest spans.
+_FAR = 30 * DAY
 
 
 @dataclass(frozen=True, eq=False)
@@ -139,16 +145,47 @@ def implied_ends(starts: Times, step: int) -> Times:
     return starts + lengths
 
 
-def clock_grid(first: int, last: int, interval: int, timezone: str) -> Spans:
-    """Intervals on the local clock that cover `first` to `last`. The hour that repeats in autumn comes twice."""
-    low, high = local_times(np.array([first, last]), timezone).tz_localize(None)
-    margin = pd.Timedelta(interval + DAY)
-    clock = pd.date_range(low.normalize(), high + margin, freq=pd.Timedelta(interval))
+def clock_grid(cover: Spans, interval: int) -> Spans:
+    """Intervals on the local clock from the first of these spans to the last.
+
+    The hour that repeats in autumn comes twice. The longest gaps are left out where they would hold more empty
+    intervals than `_MOST_EMPTY`, so that the cost follows the readings and not the time between them.
+    """
+    cover = cover.joined()
+    gaps = (cover.start[1:] - cover.end[:-1]) // interval
+    order = np.argsort(gaps, kind="stable")
+    cuts = np.sort(order[(np.cumsum(gaps[order]) > _MOST_EMPTY) & (gaps[order] > 2)])
+    # One empty interval stays before each gap, to break a drawn line.
+    ends = np.r_[cover.end[cuts] + interval, cover.end[-1]]
+    stretches = Spans(cover.start[np.r_[0, cuts + 1]], ends, cover.timezone)
+    origin, margin = stretches.clock[0] // DAY * DAY, _CLOCK_CHANGE // interval + 2
+    firsts = (stretches.clock - origin) // interval - margin
+    counts = stretches.length // interval + 2 * margin + 1
+    steps = np.unique(np.repeat(firsts - np.cumsum(counts) + counts, counts) + np.arange(counts.sum()))
+    clock = pd.DatetimeIndex((origin + steps * interval).view("M8[ns]"))
     folds = (True, False) if interval <= HOUR else (True,)
     stamps = [
-        nanoseconds(clock.tz_localize(timezone, ambiguous=np.full(len(clock), fold), nonexistent="shift_forward"))
+        nanoseconds(clock.tz_localize(cover.timezone, ambiguous=np.full(len(clock), fold), nonexistent="shift_forward"))
         for fold in folds
     ]
     edges = np.unique(np.concatenate(stamps))
-    grid = Spans(edges[:-1], edges[1:], timezone)
-    return grid[(grid.end > first) & (grid.start < last)]
+    grid = Spans(edges[:-1], edges[1:], cover.timezone)
+    return grid[grid.overlap(stretches) > 0]
+
+
+def together(parts: Iterable[Spans]) -> Spans:
+    """The time that any of these covers."""
+    joined = [part.joined() for part in parts]
+    start, end = np.concatenate([part.start for part in joined]), np.concatenate([part.end for part in joined])
+    order = np.argsort(start, kind="stable")
+    return Spans(start[order], end[order], joined[0].timezone).joined()
+
+
+def strays(times: Times) -> Mask:
+    """Which of these sorted times lie far from the body of them, as those of a clock that was reset do."""
+    stray, few = np.zeros(len(times), bool), -(-len(times) // 20)
+    if len(times) >= 5:
+        far = np.flatnonzero(np.diff(times) > max(_FAR, 3 * int(times[-1 - few] - times[few])))
+        stray[: max(far[far < few], default=-1) + 1] = True
+        stray[min(far[far >= few], default=len(times)) + 1 :] = True
+    return stray

@@ -19,17 +19,19 @@ MAX_COLUMNS = 2000
 _ENCRYPTED, _UTF8_NAME = 0x1, 0x800
 
 
-def zip_members(path: Path, name: str) -> Iterator[tuple[str, Iterator[bytes]]]:
+def zip_members(path: Path, name: str, limits: tuple[int, int] | None = None) -> Iterator[tuple[str, Iterator[bytes]]]:
     """Each file of a zip: its name there, which is not to be trusted as a path, and its content in blocks.
 
     The limits are checked on the stated sizes, before anything is unpacked; no member can give more than it states.
+    limits: the most files and bytes, in place of the usual ones.
     """
+    files, size = limits or (MAX_FILES, MAX_UNPACKED_BYTES)
     with _explained(name), zipfile.ZipFile(path) as archive:
         members = [info for info in archive.infolist() if not info.filename.endswith(("/", "\\"))]
-        if len(members) > MAX_FILES:
-            raise InputError(f"it holds more than {MAX_FILES:,} files", "Split it.", file=name)
-        if sum(info.file_size for info in members) > MAX_UNPACKED_BYTES:
-            raise InputError(f"it unpacks to more than {MAX_UNPACKED_BYTES / 1e9:g} GB", "Split it.", file=name)
+        if len(members) > files:
+            raise InputError(f"it holds more than {files:,} files", "Split it.", file=name)
+        if sum(info.file_size for info in members) > size:
+            raise InputError(f"it unpacks to more than {size / 1e9:.3g} GB", "Split it.", file=name)
         for info in members:
             if info.file_size > MAX_FILE_BYTES:
                 cause = f"it is larger than the limit of {MAX_FILE_BYTES / 1e9:g} GB a file"
@@ -42,6 +44,11 @@ def zip_members(path: Path, name: str) -> Iterator[tuple[str, Iterator[bytes]]]:
                 )
         for info in members:
             yield _member_name(info), _blocks(archive, info, name)
+
+
+def member_names(path: Path, name: str) -> list[str]:
+    with _explained(name), zipfile.ZipFile(path) as archive:
+        return archive.namelist()
 
 
 def _blocks(archive: zipfile.ZipFile, info: zipfile.ZipInfo, name: str) -> Iterator[bytes]:

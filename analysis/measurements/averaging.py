@@ -16,7 +16,7 @@ import numpy as np
 import pandas as pd
 
 from ..base.errors import InputError
-from ..base.spans import Floats, Spans, clock_grid
+from ..base.spans import Floats, Spans, clock_grid, together
 from ..base.table import DESCRIPTORS
 from ..base.wording import listed
 from ..inputs.study import Study
@@ -175,14 +175,13 @@ def periods(study: Study, of: Iterable[Signal], interval: str = "1h") -> Spans:
         peers = [signal.rows for signal in sampled or present if signal.steps == slowest.steps]
         return reduce(Spans.filled_with, peers)
     length *= max(1, round(slowest.step / length))
-    first = min(int(signal.rows.start[0]) for signal in present)
-    last = max(int(signal.rows.end[-1]) for signal in present)
-    if (last - first) / length > _MAX_PERIODS:
+    cover = together(signal.rows for signal in present)
+    if cover.length.sum() / length > _MAX_PERIODS:
         files = ", ".join(dict.fromkeys(file for signal in present for file in signal.files))
         raise InputError(
-            "the times lie too far apart to average", "Check the dates, or lengthen the interval.", file=files
+            "the readings cover too many intervals", "Check the dates, or lengthen the interval.", file=files
         )
-    return study.memo(("grid", first, last, length), lambda: clock_grid(first, last, length, study.timezone))
+    return study.memo(("grid", cover.key, length), lambda: clock_grid(cover, length))
 
 
 def _is_sampled(signal: Signal, interval: int) -> bool:

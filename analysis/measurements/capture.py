@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ..base.errors import InputError
-from ..base.spans import Spans, describe_length, local_times
+from ..base.spans import Mask, Spans, describe_length, local_times, nanoseconds, strays, together
 from ..base.table import DESCRIPTORS, Table
 from ..inputs.roles import TIME_ROLES
 from ..inputs.study import Study, StudyFile
@@ -28,6 +28,16 @@ class Record:
     signals: list[Signal]
     #: The stretches in which any variable has a reading.
     covered: Spans
+    #: Which of them are not of stray stamps.
+    inside: Mask
+
+    @property
+    def body(self) -> Spans:
+        return self.covered[self.inside]
+
+    @property
+    def stray(self) -> Spans:
+        return self.covered[~self.inside]
 
     @property
     def name(self) -> str:
@@ -76,21 +86,22 @@ def _record(study: Study, table: Table) -> Record | None:
         return None  # Every result that needs the file says what is wrong with it.
     if not signals:
         return None
-    joined = [spans.joined() for spans in {id(signal.spans): signal.spans for signal in signals}.values()]
-    start, end = np.concatenate([item.start for item in joined]), np.concatenate([item.end for item in joined])
-    order = np.argsort(start, kind="stable")
-    return Record(table, signals, Spans(start[order], end[order], study.timezone).joined())
+    covered = together({id(signal.spans): signal.spans for signal in signals}.values())
+    times = nanoseconds(timed.data["time"])
+    kept = times[~strays(times)]
+    inside = (covered.end > kept[0]) & (covered.start <= kept[-1])
+    return Record(table, signals, covered, inside if inside.any() else ~inside)
 
 
 def capture(study: Study) -> pd.DataFrame:
-    """Readings of each variable against those expected between its file's first and last.
+    """Readings of each variable against those expected between its file's first and last, stray stamps aside.
 
     A missing row counts as much as an empty cell. Of separate samples, one reading a row is expected.
     """
     rows = []
     for record in records(study):
         role = record.table.role or ""
-        whole = int(record.covered.end[-1] - record.covered.start[0])
+        whole = int(record.body.end[-1] - record.body.start[0] + record.stray.length.sum())
         for signal in record.signals:
             valid = int(record.table.data[signal.name].count()) if record.sampled else len(signal)
             missing = round((whole - int(signal.spans.length.sum())) / signal.step)

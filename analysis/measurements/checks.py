@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from ..base.errors import InputError
-from ..base.spans import HOUR, MINUTE, Floats, Spans, clock_grid, describe_length, local_times
+from ..base.spans import HOUR, MINUTE, Floats, Spans, clock_grid, describe_length, local_times, together
 from ..base.table import DESCRIPTORS, Table
 from ..base.wording import listed
 from ..inputs.roles import STATIONS, TIME_ROLES
@@ -20,6 +20,7 @@ from ..reference import species
 from ..reference.units import SEA_LEVEL_KPA, air_molar_density, convert, convert_concentration, quantity_of
 from . import averaging
 from .capture import TRACERS, capture, records
+from .exclusions import excluded
 from .signals import Signal, file_signals
 from .traffic import traffic
 
@@ -39,7 +40,6 @@ _UNIT_RATIO = 200
 STUCK_READINGS, STUCK_LENGTH = 6, 30 * MINUTE
 LOW_CAPTURE = 0.75
 _DENSITY = air_molar_density(25.0, SEA_LEVEL_KPA)
-_LONGEST_COMPARED = 3 * 366 * 24 * HOUR
 
 
 @dataclass(frozen=True)
@@ -58,6 +58,7 @@ def doubts(study: Study) -> list[Doubt]:
     """Every warning about a study, the gravest kinds first. Readings that are excluded raise none."""
     found: list[Doubt] = []
     for check in (
+        _stray_stamps,
         _too_much_traffic,
         _magnitudes,
         _disagreeing_units,
@@ -94,6 +95,17 @@ def _median(table: Table, name: str) -> float:
         values = values[~table.below_limit[name].astype(bool)]
     values = values.abs() if name == "air speed" else values
     return float(values.median()) if values.count() else np.nan
+
+
+def _stray_stamps(study: Study) -> Iterator[Doubt]:
+    for record in (record for record in records(study) if not record.sampled):
+        role, stray = record.table.role or "", record.stray
+        stray = stray[~excluded(study, role, stray)]
+        for side in (stray[stray.start < record.body.start[0]], stray[stray.start > record.body.start[0]]):
+            if len(side):
+                start, end = local_times(np.array([side.start[0], side.end[-1]]), study.timezone)
+                message = f"Readings stamped {start:%Y-%m-%d %H:%M} lie far from all its others. Was its clock reset?"
+                yield Doubt("stray-time", record.table.file, role, message, start, end)
 
 
 def _too_much_traffic(study: Study) -> Iterator[Doubt]:
@@ -178,7 +190,7 @@ _PAIRS = (*combinations(("outlet", "inlet", "air", "traffic"), 2), ("roadside", 
 def _apart(study: Study) -> Iterator[Doubt]:
     reach: dict[str | None, tuple[int, int, str]] = {}
     for record in records(study):
-        first, last = int(record.covered.start[0]), int(record.covered.end[-1])
+        first, last = int(record.body.start[0]), int(record.body.end[-1])
         known = reach.get(record.table.role, (first, last, record.table.file))
         reach[record.table.role] = (min(first, known[0]), max(last, known[1]), known[2])
     missed: dict[str, list[str]] = {}
@@ -218,11 +230,7 @@ def _clocks(study: Study) -> Iterator[Doubt]:
         signal, reference = _rhythm(study, role), _rhythm(study, against)
         if signal is None or reference is None:
             continue
-        first = int(max(signal.spans.start[0], reference.spans.start[0]))
-        last = min(int(signal.spans.end[-1]), int(reference.spans.end[-1]), first + _LONGEST_COMPARED)
-        if last <= first:
-            continue
-        hours = clock_grid(first, last, HOUR, study.timezone)
+        hours = clock_grid(together([signal.spans, reference.spans]), HOUR)
         lag, best, now = best_lag(reference.over(hours).value, signal.over(hours).value)
         if abs(lag) >= least and best >= 0.7 and best - now >= 0.25:
             message = (

@@ -45,7 +45,10 @@ def _warning(visit: Visit, doubt: Mapping[Any, Any]) -> Component:
     parts = [html.P([html.Strong(f"{doubt['file']}: "), pretty(doubt["message"])])]
     if visit.can_edit and pd.notna(doubt["start"]):
         period = {name: f"{doubt[name]:%Y-%m-%dT%H:%M:%S}" for name in ("start", "end")}
-        exclusion = period | {"reason": "stuck sensor", "roles": [doubt["role"]]}
+        exclusion = period | {
+            "reason": "stuck sensor" if doubt["check"] == "stuck" else "stray time stamp",
+            "roles": [doubt["role"]],
+        }
         parts.append(post("Exclude that period", "exclude", {"exclusion": exclusion}))
     elif visit.can_edit:
         parts.append(does("Open the file", "file", doubt["file"]))

@@ -39,6 +39,7 @@ def drop_zone(ref: str, *, large: bool) -> Component:
         "data-max-bytes": zips.MAX_FILE_BYTES,
         "data-max-text": uploads.size_text(zips.MAX_FILE_BYTES),
         "data-max-files": zips.MAX_FILES,
+        "data-max-study-files": uploads.WHOLE_STUDY_FILES,
     }
     inside = [html.Div([*words, html.P(limits, className="hint")]), html.Div(className="drop-input")]
     zone = html.Div(inside, className="drop-zone large" if large else "drop-zone", **data)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import logging
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import nullcontext
 from typing import Any
 
 from dash import ALL, MATCH, ClientsideFunction, Dash, Input, Output, dcc, html
@@ -11,7 +12,7 @@ from dash.development.base_component import Component
 
 from analysis.base.errors import InputError
 from analysis.measurements.capture import records
-from workspace import access
+from workspace import access, crowd
 from workspace.access import Visit
 
 from .. import cards
@@ -26,6 +27,7 @@ from .readiness import readiness
 
 _log = logging.getLogger(__name__)
 Query = Mapping[str, str]
+_COMPUTED = ("ready", "warnings", "series")
 
 
 def _draw(name: str, visit: Visit, query: Query, pages: Sequence[Page]) -> Component | None:
@@ -42,7 +44,8 @@ def _draw(name: str, visit: Visit, query: Query, pages: Sequence[Page]) -> Compo
     if visit.can_edit:
         regions |= {"series": lambda: checks.series(visit, query), "form": lambda: checks.exclusion_form(visit)}
     try:
-        return regions[name]() if name in regions else None
+        with crowd.turn(visit.ref, visit.viewer) if name in _COMPUTED else nullcontext():
+            return regions[name]() if name in regions else None
     except InputError as error:
         told = any(error is file.error for file in visit.study.files)  # The list of files has it, with its control.
         return None if told else error_notice(error)

@@ -9,6 +9,8 @@ from components.body import CardRequest, fill
 from pages import all_views
 from workspace import access
 
+from ..delivery import answer
+
 blueprint = Blueprint("cards", __name__)
 
 
@@ -19,5 +21,5 @@ def card(name: str) -> Response:
     view, page = all_views().get(name) or abort(404)
     request.max_content_length = 2000
     wanted = CardRequest(**{key: request.form.get(key, "") for key in CardRequest._fields})
-    parts, status = fill(view, page, request.args.to_dict(), wanted)
-    return Response(to_json_plotly({"parts": parts, "status": status}), mimetype="application/json")
+    parts, outcome = fill(view, page, request.args.to_dict(), wanted)
+    return answer(to_json_plotly({"parts": parts, "status": outcome.status}), "application/json", outcome.busy)

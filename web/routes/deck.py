@@ -18,6 +18,8 @@ from workspace import access, deck
 from workspace.access import Visit
 from workspace.deck import Slide
 
+from ..delivery import answer
+
 blueprint = Blueprint("deck", __name__)
 _MOST_ROWS = 12
 
@@ -54,7 +56,7 @@ def slide(name: str) -> Response:
     """A view drawn for a slide, or how far its job has come."""
     visit = _visit()
     if name in all_views():
-        outcome = cards.attempt(all_views()[name][0], visit, {**request.args.to_dict(), name: "true"}, who="slides")
+        outcome = cards.attempt(all_views()[name][0], visit, {**request.args.to_dict(), name: "true"})
     else:
         outcome = cards.Outcome(error=InputError("This RoadPlume has no such figure"))
     card, job = outcome.card, outcome.job
@@ -66,11 +68,11 @@ def slide(name: str) -> Response:
         caption = " ".join(filter(None, [card.caption, "" if card.figure else more, *excluded]))
         shown |= {"caption": caption, "headers": headers, "rows": rows}
     elif job and outcome.status["waiting"]:
-        shown = {"waiting": f"{job.message or 'Working'} ({job.fraction:.0%})"}
+        shown = {"waiting": f"{job.step} ({job.fraction:.0%})"}
     else:
-        cause = str(outcome.error or "") or (job and (job.message or "Its computation was cancelled."))
+        cause = str(outcome.error or (job and job.error) or "")
         shown = {"error": pretty(cause or "It does not apply to the study as it is now.")}
-    return Response(orjson.dumps(shown), mimetype="application/json")
+    return answer(orjson.dumps(shown), "application/json", outcome.busy)
 
 
 @blueprint.post("/deck/pin")

@@ -2,43 +2,34 @@
 
 from __future__ import annotations
 
-import io
-
-import pandas as pd
 from flask import Blueprint, Response, abort, request, send_file
 
+from analysis.base.csv_text import csv_text
 from analysis.inputs.roles import template_path
-from components.render import render
+from components import cards
+from components.render import Drawing
 from pages import all_views
-from workspace import access
+from workspace import access, crowd
+
+from .. import files
 
 blueprint = Blueprint("downloads", __name__)
 
 
-def _as_text(cell: object) -> object:
-    """Keep a spreadsheet from running a cell as a formula."""
-    return f"'{cell}" if isinstance(cell, str) and cell.startswith(("=", "+", "-", "@", "\t", "\r")) else cell
-
-
-def spreadsheet_csv(table: pd.DataFrame) -> bytes:
-    """A table as CSV that Excel opens with the right characters."""
-    safe = table.map(_as_text).rename(columns=_as_text)
-    return str(safe.to_csv(index=False, float_format="%.10g")).encode("utf-8-sig")
-
-
-@blueprint.get("/tables/<name>.csv")
+@blueprint.route("/tables/<name>.csv", methods=files.METHODS)
 @access.public
 def table(name: str) -> Response:
-    if name not in all_views():
-        abort(404)
-    view, page = all_views()[name]
+    view, page = all_views().get(name) or abort(404)
     query = request.args.to_dict()
-    study = access.visit(query, page.example).study
-    card = render(view, study, query)
-    if card is None:
-        abort(404)
-    file_name = f"{name}-simulated.csv" if study.settings.simulated else f"{name}.csv"
-    return send_file(io.BytesIO(spreadsheet_csv(card.table)), "text/csv", as_attachment=True, download_name=file_name)
+    visit = access.visit(query, page.example)
+    drawing = Drawing.of(view, visit.study, query)
+    card = drawing.cached()
+    if card is None and drawing.slow and (pending := files.until_done(visit, cards.work(drawing, visit))):
+        return pending
+    with crowd.turn(visit.ref, visit.viewer):
+        card = card or drawing.cached() or drawing.draw() or abort(404)
+        content = csv_text(card.table).encode("utf-8-sig")  # The mark tells Excel the encoding.
+    return files.File(f"{name}{'-simulated' * visit.study.settings.simulated}.csv", content).response()
 
 
 @blueprint.get("/templates/<role>.csv")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from datetime import datetime
 from typing import Any
 
 from flask import Blueprint, request
@@ -29,10 +30,25 @@ def _listing(ref: str) -> dict[str, Any]:
             "page": titles.get(link.route, link.route),
             "live": link.live,
             "created": link.created.isoformat(),
+            "expires": link.expires and link.expires.isoformat(),
+            "expired": link.expired,
+            "opened": (opened := link.opened) and opened.isoformat(),
         }
         for link in links.links_of(ref)
     ]
     return {"links": listed, "local": not access.key_in_force()}
+
+
+def _expiry() -> datetime | None:
+    """An ISO time, or a day, which ends at midnight. Without an offset it is on the server's clock."""
+    text = request.form.get("expires", "").strip()
+    try:
+        if len(text) == len("2024-01-31"):
+            text += "T23:59:59"
+        stated = datetime.fromisoformat(text) if text else None
+        return stated if stated is None or stated.tzinfo else stated.astimezone()
+    except (ValueError, OverflowError, OSError):
+        raise InputError("the expiry is no date", "Write it as 2030-01-31.") from None
 
 
 @blueprint.get("")
@@ -42,11 +58,18 @@ def list_links() -> dict[str, Any]:
 
 @blueprint.post("")
 def create() -> dict[str, Any]:
-    """The query is that of the view; the form gives `route` and `live`."""
+    """The query is that of the view; the form gives `route`, `live` and maybe `expires`."""
     ref, route = _own_study(), request.form.get("route", "/")
     if route not in {page.route for page in all_pages()}:
         raise InputError("there is no such page", "Share from one of RoadPlume's pages.")
-    links.create(ref, route, request.args.to_dict(), live=request.form.get("live") == "true")
+    links.create(ref, route, request.args.to_dict(), live=request.form.get("live") == "true", expires=_expiry())
+    return _listing(ref)
+
+
+@blueprint.patch("/<token>")
+def change_expiry(token: str) -> dict[str, Any]:
+    ref = _own_study()
+    links.set_expiry(ref, token, _expiry())
     return _listing(ref)
 
 

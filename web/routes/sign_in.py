@@ -7,8 +7,9 @@ import hmac
 from flask import Blueprint, redirect, render_template_string, request
 from flask.typing import ResponseReturnValue
 
-from workspace import access
+from workspace import access, throttle
 from workspace.config import prefix
+from workspace.crowd import Busy
 
 blueprint = Blueprint("sign_in", __name__)
 _COOKIE_LIFE_S = 30 * 24 * 3600
@@ -21,7 +22,7 @@ _PAGE = """<!DOCTYPE html>
 {% else %}<h1>Sign in to edit</h1>
 <p>Whoever runs this server has the key. It is printed at the start, and kept in the file
 <code>editing-key</code> of RoadPlume's home folder.</p>
-{% if wrong %}<p class="notice error" role="alert">That is not the key.</p>{% endif %}
+{% if refusal %}<p class="notice error" role="alert">{{ refusal }}</p>{% endif %}
 <label for="key">Editing key</label><input id="key" name="key" type="password" required autofocus>
 <button class="button primary">Sign in</button>{% endif %}
 <a href="./">Back to RoadPlume</a></form></main></body></html>"""
@@ -37,8 +38,13 @@ def sign_in() -> ResponseReturnValue:
         response.delete_cookie(access.COOKIE, path=prefix())
         return response
     cookie = access.editor_cookie(request.form.get("key", "").strip())
-    if not hmac.compare_digest(cookie, access.editor_cookie(access.editing_key())):
-        return render_template_string(_PAGE, wrong=True), 403
+    right = hmac.compare_digest(cookie, access.editor_cookie(access.editing_key()))
+    try:
+        throttle.admit(access.address(), right)
+    except Busy as busy:
+        return render_template_string(_PAGE, refusal=busy.sentence), busy.status, {"Retry-After": str(busy.seconds)}
+    if not right:
+        return render_template_string(_PAGE, refusal="That is not the key."), 403
     response = redirect(access.url("/data"))
     secure = request.headers.get("X-Forwarded-Proto") == "https"
     response.set_cookie(

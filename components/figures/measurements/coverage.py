@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from analysis.base.spans import DAY, HOUR, MINUTE, Spans, local_times
+from analysis.base.spans import DAY, HOUR, MINUTE, Spans, local_times, together
 from analysis.inputs.study import Study
 from analysis.measurements.capture import Record, records
 from analysis.measurements.exclusions import excluded
@@ -41,9 +41,7 @@ def _boxes(spans: Spans, low: float, high: float) -> dict[str, list[object]]:
 
 def _visible(parts: Sequence[Spans], shortest_gap: int) -> Spans:
     """The time that these spans cover, without the gaps that are too short to see."""
-    start, end = np.concatenate([part.start for part in parts]), np.concatenate([part.end for part in parts])
-    order = np.argsort(start, kind="stable")
-    widened = Spans(start[order], end[order] + shortest_gap, parts[0].timezone).joined()
+    widened = together(Spans(part.start, part.end + shortest_gap, part.timezone) for part in parts)
     return Spans(widened.start, widened.end - shortest_gap, widened.timezone)
 
 
@@ -76,7 +74,8 @@ def _add_rhythm(figure: go.Figure, own: Sequence[Record], row: int, colour: str,
     else:
         width = max(width, signal.step)
         width = -(-width // DAY) * DAY if width > 6 * HOUR else width  # Else the daily cycle makes a false beat.
-        starts = np.arange(signal.spans.start[0], signal.spans.end[-1], width)
+        first, last = min(record.body.start[0] for record in own), max(record.body.end[-1] for record in own)
+        starts = np.arange(first, last, width)
         slices = Spans(starts, starts + width, signal.spans.timezone)
         shown = pd.Series(signal.over(slices).value, local_times(starts + width // 2, slices.timezone))
     low, high = shown.min(), shown.max()
@@ -101,15 +100,15 @@ def _last_time(record: Record) -> int:
     """A sample that states no end is not taken to last until the next would be due."""
     if record.sampled and "end" not in record.table.data:
         return int(max(signal.spans.start[-1] for signal in record.signals))
-    return int(record.covered.end[-1]) - 1
+    return int(record.body.end[-1]) - 1
 
 
 def _timeline(scene: Scene) -> Chart | None:
     study, rows = scene.study, _rows(scene.study)
     if not rows:
         return None
-    first = min(int(record.covered.start[0]) for record in records(study))
-    last = max(int(record.covered.end[-1]) for record in records(study))
+    first = min(int(record.body.start[0]) for record in records(study))
+    last = max(int(record.body.end[-1]) for record in records(study))
     table = scene.output.table
     figure = new_figure(f"Local time ({label(study.settings.timezone or 'as stamped')})", showlegend=False)
     flat = {"mode": "lines", "fill": "toself", "hoverinfo": "skip"}
@@ -117,7 +116,7 @@ def _timeline(scene: Scene) -> Chart | None:
     for row, (name, own) in enumerate(rows.items()):
         role = own[0].table.role or ""
         colour = _ROLE_COLOURS.get(role, BLUE)
-        covered = _visible([record.covered for record in own], (last - first) // (2 * _SLICES))
+        covered = _visible([record.body for record in own], (last - first) // (2 * _SLICES))
         outline = {"width": 1, "color": faded(colour, 0.25)}
         figure.add_scatter(**_boxes(covered, row - 0.4, row + 0.4), fillcolor=faded(colour, 0.16), line=outline, **flat)
         if len(left_out := _excluded_spans(study, role, int(covered.start[0]), int(covered.end[-1]))):
@@ -147,6 +146,7 @@ def _timeline(scene: Scene) -> Chart | None:
     begins, ends = (f"{time.day} {time:%B %Y}" for time in (start, end))
     days = f"are of {begins}" if begins == ends else f"run from {begins} to {ends}"
     stripes = " Darker stripes are excluded." if study.settings.exclusions else ""
+    stripes += " Stray stamps are not drawn." if any(len(record.stray) for record in records(study)) else ""
     return Chart(
         figure,
         table,

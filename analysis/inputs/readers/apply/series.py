@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ....base.errors import Question
+from ....base.spans import nanoseconds, strays
 
 
 def note_steps_back(times: pd.Series, notes: list[str]) -> None:
@@ -16,6 +17,17 @@ def note_steps_back(times: pd.Series, notes: list[str]) -> None:
         days = -steps[back].iloc[0].days
         notes.append(
             f"Time runs back by {days:,} days at line {back.idxmax()}. The rows are sorted; check their dates."
+        )
+
+
+def note_strays(times: pd.Series, notes: list[str]) -> None:
+    """`times` are sorted."""
+    far = times[strays(nanoseconds(times))]
+    if len(far):
+        count = "One stamp lies" if len(far) == 1 else f"{len(far):,} stamps lie"
+        notes.append(
+            f"{count} far from all the others{', the first' * (len(far) > 1)}: {far.iloc[0]:%Y-%m-%d %H:%M}. "
+            "Such rows are used as stamped, unless you correct or exclude them."
         )
 
 

@@ -25,7 +25,7 @@ from .arrange import arranged, chosen_rows
 from .counts import REMAINDER, counted, tallied
 from .notes import plan_notes
 from .rows import data_rows, marked
-from .series import note_steps_back, one_row_a_time
+from .series import note_steps_back, note_strays, one_row_a_time
 from .timing import Cells, periods
 
 
@@ -85,6 +85,7 @@ def apply(plan: Plan, body: pd.DataFrame, file: str, zone: str | None) -> Applie
             data, flags = one_row_a_time(
                 data[dated] if not dated.all() else data, flags[dated], used, plan.repeats, notes
             )
+        note_strays(data["time"], notes)
     if plan.role in SPECIES_ROWS:
         data, flags, written = _with_species_named(plan, data, flags)
         headers = written | headers

@@ -22,6 +22,7 @@ import pyarrow.csv as arrow_csv
 from ....base.errors import InputError, Question
 from ....base.plan import Text
 from .encodings import ENCODINGS, encoding_of, wide_or_marked
+from .extent import refuse_far_cells
 from .foreign import refuse_binary, refuse_markup
 from .lines import frame_of, frame_of_many, split, stacked
 
@@ -186,8 +187,9 @@ def _by_arrow(path: Path, text: Text, skip: int, width: int, quoted: bool) -> pa
 def _workbook(path: Path) -> list[Sheet]:
     import python_calamine as calamine
 
+    refuse_far_cells(content := path.read_bytes())
     try:
-        book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(path.read_bytes()))
+        book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(content))
         sheets = {name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in book.sheet_names}
     except (KeyboardInterrupt, SystemExit):
         raise
