@@ -3,7 +3,7 @@ BIN := .venv/bin
 # Tests run two at a time, so each keeps to one thread.
 ONE_THREAD := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1
 
-.PHONY: setup run test lint browser
+.PHONY: setup run test test-lowest lint browser
 
 setup: .venv/installed
 
@@ -12,6 +12,15 @@ run: setup
 
 test: lint browser
 	$(ONE_THREAD) $(BIN)/python -m pytest -n 2 --dist loadfile $(ARGS)
+
+# The tests that need no browser, in an environment of its own with the lowest versions that pyproject.toml allows.
+test-lowest:
+	$(PYTHON) -m venv --clear .venv/lowest
+	sed -n '/^dependencies/,/^]/s/ *"\(.*\)>=\([^,"]*\).*/\1==\2/p' pyproject.toml > .venv/lowest/requirements.txt
+	grep -E '^(hypothesis|odfpy|openpyxl|pytest|statsmodels|xlwt)' requirements-dev.txt >> .venv/lowest/requirements.txt
+	.venv/lowest/bin/python -m pip install --quiet --disable-pip-version-check -r .venv/lowest/requirements.txt
+	$(ONE_THREAD) .venv/lowest/bin/python -m pytest -n 2 --dist loadfile $(ARGS) \
+		--ignore tests/browser --ignore tests/test_install.py --ignore tests/workspace/test_cluster.py
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

@@ -86,7 +86,8 @@ def main() -> None:
                         ("open", lambda at=address: opening(page, at)),
                         ("change", lambda: changing(page, 1)),
                     ):
-                        shutil.rmtree(home / "cache" / "results")
+                        for results in home.glob("cache/studies/*/results"):
+                            shutil.rmtree(results)
                         times[f"{action} cold"].append(act())
                     opening(page, address)
                     times["open warm"].append(opening(page, address))

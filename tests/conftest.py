@@ -1,5 +1,7 @@
 from pathlib import Path
 
+import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import settings
 
@@ -39,3 +41,15 @@ def make_study(tmp_path_factory):
         return load_study(folder)
 
     return make
+
+
+@pytest.fixture
+def pmf_study(home):
+    """The id of a stored study of simulated noise: PMF is quick with one start, and takes minutes with hundreds."""
+    from workspace import disk, store
+
+    values = pd.DataFrame(np.random.default_rng(1).uniform(1, 9, (1500, 30)).round(3)).add_prefix("x")
+    ref = store.create()
+    for role, table in (("concentrations", values), ("uncertainties", values * 0.1)):
+        disk.write_atomically(store.folder_of(ref) / f"{role}.csv", table.rename_axis("sample").to_csv())
+    return ref

@@ -4,12 +4,14 @@ import os
 import re
 import subprocess
 import sys
+import tomllib
 import urllib.request
 import zipfile
 from pathlib import Path
 
 import orjson
 import pytest
+from packaging.requirements import Requirement
 
 from pages import all_pages
 
@@ -66,7 +68,7 @@ def page_content(address, route):
 def test_an_install_serves_every_page_and_imports(source, programs, tmp_path):
     pip = (programs / "python", "-m", "pip", "--quiet", "--disable-pip-version-check")
     run(*pip, "uninstall", "--yes", "roadplume")
-    run(*pip, "install", "--no-compile", source(tmp_path))
+    run(*pip, "install", "--no-compile", "--constraint", ROOT / "requirements.txt", source(tmp_path))
 
     assert "NH3" in run(programs / "python", "-c", NOTEBOOK, cwd=tmp_path)
     assert "ethene" in run(programs / "roadplume", "table", "ozone-potential", "chengdu", cwd=tmp_path)
@@ -86,3 +88,12 @@ def test_an_install_serves_every_page_and_imports(source, programs, tmp_path):
                 assert not page.views or '"type":"Graph"' in content or '"className":"job"' in content
         finally:
             server.terminate()
+
+
+def test_the_wheel_states_a_range_around_each_pin():
+    stated = map(Requirement, tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"])
+    ranges = {requirement.name: requirement.specifier for requirement in stated}
+    pins = dict(line.split("==") for line in (ROOT / "requirements.txt").read_text().split())
+    assert ranges.keys() == pins.keys()
+    for name, allowed in ranges.items():
+        assert pins[name] in allowed and {each.operator for each in allowed} in ({">="}, {">=", "<"}), name

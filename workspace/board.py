@@ -78,8 +78,8 @@ class Entry:
 @dataclass
 class Board:
     entries: dict[Work, Entry] = field(default_factory=dict)
-    #: When a tab cancelled a job. Its other cards must not start that again.
-    cancelled: dict[tuple[Work, str], float] = field(default_factory=dict)
+    #: When a viewer's tab cancelled a job. Its other cards must not start that again.
+    cancelled: dict[tuple[Work, str, str], float] = field(default_factory=dict)
     #: When each viewer last had a job started.
     served: dict[str, float] = field(default_factory=dict)
     #: When a worker was last called for, and last heard of.
@@ -114,8 +114,8 @@ class Board:
                     other.watchers.pop(asker, None)
         entry = self.entries.get(work)
         if retry:
-            self.cancelled.pop((work, asker.tab), None)
-        if (work, asker.tab) in self.cancelled:
+            self.cancelled.pop((work, *asker[:2]), None)
+        if (work, *asker[:2]) in self.cancelled:
             return None
         if not entry or (entry.state == "done" and entry.since < missed) or (entry.state == "failed" and retry):
             self.sweep()
@@ -132,7 +132,7 @@ class Board:
     def leave(self, work: Work, asker: Asker, *, cancel: bool) -> None:
         """The asker's tab waits no more. The job ends unless others do."""
         if cancel and asker.tab:
-            self.cancelled[work, asker.tab] = time.time()
+            self.cancelled[work, asker.viewer, asker.tab] = time.time()
         if entry := self.entries.get(work):
             own = [(asker.viewer, asker.tab), *([(asker.viewer, "")] if cancel else [])]
             entry.watchers = {other: when for other, when in entry.watchers.items() if other[:2] not in own}

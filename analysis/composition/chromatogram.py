@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from scipy.integrate import trapezoid
 
 from ..base.errors import InputError
 from ..base.spans import Floats
@@ -51,7 +52,7 @@ def area(time: Floats, signal: Floats, start: float, end: float) -> float:
     if start < time[0] or end > time[-1]:
         return np.nan
     at = np.concatenate([[start], time[(time > start) & (time < end)], [end]])
-    return float(np.trapezoid(np.interp(at, time, signal), at))
+    return float(trapezoid(np.interp(at, time, signal), at))
 
 
 def peak_area(time: Floats, signal: Floats, centre: float, half_width: float) -> float:

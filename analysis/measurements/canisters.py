@@ -137,7 +137,7 @@ def _join(frames: list[pd.DataFrame], tables: list[Table]) -> pd.DataFrame:
     if len(frames) == 1:
         return frames[0]
     grouped = pd.concat(frames).groupby(level=0, sort=False)
-    for sample, column in grouped.nunique().stack().loc[lambda counts: counts > 1].index:
+    for sample, column in grouped.nunique().stack(future_stack=True).loc[lambda counts: counts > 1].index:
         remedy = "Give different samples different names, or keep one of the values."
         files = ", ".join(table.file for table in tables)
         raise InputError(f"the files disagree on {column}", remedy, file=files, place=f"sample {sample}")

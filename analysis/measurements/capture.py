@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ..base.errors import InputError
-from ..base.spans import Mask, Spans, describe_length, local_times, nanoseconds, strays, together
+from ..base.spans import HOUR, Spans, describe_length, local_times, nanoseconds, strays, together, usual_step
 from ..base.table import DESCRIPTORS, Table
 from ..inputs.roles import TIME_ROLES
 from ..inputs.study import Study, StudyFile
@@ -28,16 +28,8 @@ class Record:
     signals: list[Signal]
     #: The stretches in which any variable has a reading.
     covered: Spans
-    #: Which of them are not of stray stamps.
-    inside: Mask
-
-    @property
-    def body(self) -> Spans:
-        return self.covered[self.inside]
-
-    @property
-    def stray(self) -> Spans:
-        return self.covered[~self.inside]
+    #: The rows whose stamps lie far from all others. They are not in `covered`.
+    stray: Spans
 
     @property
     def name(self) -> str:
@@ -88,9 +80,12 @@ def _record(study: Study, table: Table) -> Record | None:
         return None
     covered = together({id(signal.spans): signal.spans for signal in signals}.values())
     times = nanoseconds(timed.data["time"])
-    kept = times[~strays(times)]
-    inside = (covered.end > kept[0]) & (covered.start <= kept[-1])
-    return Record(table, signals, covered, inside if inside.any() else ~inside)
+    far, step = strays(times), usual_step(times, HOUR)
+    low, high = times[~far][0], times[~far][-1] + step if far[-1] else covered.end[-1]
+    body = Spans(np.maximum(covered.start, low), np.minimum(covered.end, high), study.timezone)
+    if not far.any() or not (body.length > 0).any():
+        return Record(table, signals, covered, covered[:0])
+    return Record(table, signals, body[body.length > 0], Spans(times[far], times[far] + step, study.timezone))
 
 
 def capture(study: Study) -> pd.DataFrame:
@@ -101,10 +96,10 @@ def capture(study: Study) -> pd.DataFrame:
     rows = []
     for record in records(study):
         role = record.table.role or ""
-        whole = int(record.body.end[-1] - record.body.start[0] + record.stray.length.sum())
+        whole = int(record.covered.end[-1] - record.covered.start[0] + record.stray.length.sum())
         for signal in record.signals:
             valid = int(record.table.data[signal.name].count()) if record.sampled else len(signal)
-            missing = round((whole - int(signal.spans.length.sum())) / signal.step)
+            missing = max(round((whole - int(signal.spans.length.sum())) / signal.step), 0)
             expected = len(record.table.data) if record.sampled else valid + missing
             step = "samples" if record.sampled else describe_length(signal.step)
             counts = int((~signal.detected).sum()), int(excluded(study, role, signal.spans).sum())

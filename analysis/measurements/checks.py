@@ -101,7 +101,7 @@ def _stray_stamps(study: Study) -> Iterator[Doubt]:
     for record in (record for record in records(study) if not record.sampled):
         role, stray = record.table.role or "", record.stray
         stray = stray[~excluded(study, role, stray)]
-        for side in (stray[stray.start < record.body.start[0]], stray[stray.start > record.body.start[0]]):
+        for side in (stray[stray.start < record.covered.start[0]], stray[stray.start > record.covered.start[0]]):
             if len(side):
                 start, end = local_times(np.array([side.start[0], side.end[-1]]), study.timezone)
                 message = f"Readings stamped {start:%Y-%m-%d %H:%M} lie far from all its others. Was its clock reset?"
@@ -190,7 +190,7 @@ _PAIRS = (*combinations(("outlet", "inlet", "air", "traffic"), 2), ("roadside", 
 def _apart(study: Study) -> Iterator[Doubt]:
     reach: dict[str | None, tuple[int, int, str]] = {}
     for record in records(study):
-        first, last = int(record.body.start[0]), int(record.body.end[-1])
+        first, last = int(record.covered.start[0]), int(record.covered.end[-1])
         known = reach.get(record.table.role, (first, last, record.table.file))
         reach[record.table.role] = (min(first, known[0]), max(last, known[1]), known[2])
     missed: dict[str, list[str]] = {}

@@ -56,7 +56,7 @@ def _methods(params: FuelParams) -> str:
 @result("fuel-factors", "Fuel-based emission factors of each sample", FuelParams, needs=[("samples",)])
 def fuel_factors(study: Study, params: FuelParams) -> Output:
     found = params.factors_of(study)
-    values = found.factors.rename_axis(columns="species").stack().rename("value").reset_index()
+    values = found.factors.rename_axis(columns="species").stack(future_stack=True).rename("value").reset_index()
     table = values.join(found.info[["site", "altitude_m", "note"]], on="sample").assign(unit="g/kg fuel")
     table["ratio_to_co"] = found.ratios.reindex(columns=found.factors.columns).to_numpy().ravel()
     table.loc[table["value"].isna() & (table["note"] == ""), "note"] = "No value, or no background."

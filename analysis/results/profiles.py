@@ -82,7 +82,13 @@ def profile_angles(study: Study, params: ProfileParams) -> Output:
     by_molar_mass = params.weighting == "molar-mass"
     pairs = [pair_row(a, b, by_molar_mass) for a, b in combinations(chosen, 2)]
     wide = 100 * side_by_side(list(profiles.values())).set_axis(list(profiles), axis=1)
-    percent = wide.rename_axis(index="species", columns="profile").T.stack().dropna().rename("percent").reset_index()
+    percent = (
+        wide.rename_axis(index="species", columns="profile")
+        .T.stack(future_stack=True)
+        .dropna()
+        .rename("percent")
+        .reset_index()
+    )
     known = [species.find(name) for name in percent["species"]]
     percent.insert(2, "group", [each.group if each else "unknown" for each in known])
     percent.insert(3, "carbon_number", np.array([each.carbon_number if each else None for each in known], float))

@@ -51,7 +51,9 @@ def pmf_shares(study: Study, params: FitParams) -> Output:
     for by, labels in solution.groups().items():
         means = mass.groupby(labels, sort=by != "site").mean().rename_axis(index=by, columns="source")
         percent = 100 * means.div(means.sum(axis=1), axis=0)
-        table = pd.DataFrame({"mean": means.stack(), "share_percent": percent.stack()}).reset_index()
+        table = pd.DataFrame(
+            {"mean": means.stack(future_stack=True), "share_percent": percent.stack(future_stack=True)}
+        ).reset_index()
         tables[by] = table.assign(unit=solution.whole.unit, n=table[by].map(labels.value_counts()))
     counted = solution.counted
     whole = counted[0] if len(counted) == 1 else f"the sum of {len(counted)} species"
@@ -74,7 +76,7 @@ def pmf_shares(study: Study, params: FitParams) -> Output:
 def _long(names: list[Any], solution: Solution, **frames: pd.DataFrame) -> pd.DataFrame:
     """The profiles, and these frames of species × factors, as one table with a row for each pair."""
     frames = {"concentration": solution.profiles, **frames}
-    stacked = {column: frame.set_axis(names, axis=1).T.stack() for column, frame in frames.items()}
+    stacked = {column: frame.set_axis(names, axis=1).T.stack(future_stack=True) for column, frame in frames.items()}
     table = (
         pd.DataFrame(stacked)
         .rename_axis(["source" if isinstance(names[0], str) else "factor", "species"])

@@ -16,13 +16,13 @@ def is_weekend(spans: Spans, weekend: Sequence[int] = (5, 6)) -> Mask:
 
 
 def by_day_and_hour(values: Floats, spans: Spans) -> Floats:
-    """A row for each day and a column for each local hour: the mean of the spans that start then, or NaN."""
+    """A row for each day with a value and a column for each local hour: the mean of the spans that start then."""
     valid = np.isfinite(values)
     hours = spans.clock[valid] // HOUR
     if not len(hours):
         return np.full((0, 24), np.nan)
-    cells = hours - hours.min() // 24 * 24
-    size = (int(cells.max()) // 24 + 1) * 24
+    days, rows = np.unique(hours // 24, return_inverse=True)
+    cells, size = 24 * rows + hours % 24, 24 * len(days)
     count = np.bincount(cells, minlength=size)
     return (np.bincount(cells, values[valid], size) / np.where(count, count, np.nan)).reshape(-1, 24)
 

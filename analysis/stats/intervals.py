@@ -33,6 +33,8 @@ _MOST_OF_A_DAY = 20 * HOUR
 _SLACK, _SLACK_WITH_MIX = 0.1, 0.35
 #: The least and the most that errors a quarter of a day apart are taken to correlate.
 CARRY = (0.0, 0.3)
+#: Quarters of a block over which errors are taken to be correlated.
+_LAGS = 128
 
 
 class Estimate(NamedTuple):
@@ -195,7 +197,9 @@ def block_spread(design: Floats, residuals: Floats, clock: Labels, carry: tuple[
         return None
     length = DAY if np.array_equal(blocks, clock // DAY) else 7 * DAY
     quarters = (clock - clock[0] // DAY * DAY) // (length // 4)
-    quarters -= quarters.min() // 4 * 4
+    # A gap longer than the lags that count is shortened to them, so that its length costs nothing.
+    present, own = np.unique(quarters // 4, return_inverse=True)
+    quarters = 4 * np.r_[0, np.cumsum(np.minimum(np.diff(present), _LAGS // 4 + 2))][own] + quarters % 4
     size = quarters.max() // 4 * 4 + 4
     influence = np.linalg.solve(design.T @ design, design.T * residuals)
     sums = np.array([np.bincount(quarters, each, size) for each in influence])
@@ -226,7 +230,7 @@ def _carry_over(errors: Floats, seen: NDArray[np.bool_], least: float, most: flo
     rho = np.divide((now * before).sum(axis=1), size, np.zeros(len(size)), where=size > 0)
     # A correlation found from n values is too low by about (1 + 3 rho) / n.
     rho = np.clip(rho + (1 + 3 * rho) / len(places), least**step, most)
-    lags = np.arange(1, 129)
+    lags = np.arange(1, _LAGS + 1)
     pairs = np.correlate(np.r_[seen, np.zeros(len(lags))], seen.astype(float))[1:]
     pairs_within = [(present[:, lag:] & present[:, :-lag]).sum() for lag in (1, 2, 3)]
     correlations = rho[:, None] ** (lags / step)

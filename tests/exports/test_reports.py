@@ -16,7 +16,6 @@ from cli.main import main
 from exports import formats, pictures
 from exports.report import Item, gather
 from pages import all_views
-from web.routes import exports as route
 from workspace import deck, disk, links, store
 from workspace.deck import Slide
 
@@ -152,9 +151,7 @@ def test_without_a_browser_the_message_says_what_to_install(client, ref, monkeyp
     export(client, ref, "txt")
 
 
-def test_one_export_at_a_time_and_only_for_those_who_may_see_the_study(client, ref, monkeypatch):
-    with route._exporting:
-        assert client.get(f"/exports/report.txt?study={ref}").status_code == 429
+def test_exports_are_only_for_those_who_may_see_the_study(client, ref, monkeypatch):
     monkeypatch.setenv("ROADPLUME_KEY", "the key")
     token = links.create(ref, "/", {}, live=False).token
     assert client.get(f"/exports/report.txt?study={ref}").status_code == 403

@@ -42,7 +42,10 @@ def stored(name):
 
 def content_of(home):
     return {
-        path: path.read_bytes() for top in ("studies", "links") for path in (home / top).rglob("*") if path.is_file()
+        path: path.read_bytes()
+        for top in ("studies", "links")
+        for path in (home / top).rglob("*")
+        if path.is_file() and path.name != "opened"
     }
 
 

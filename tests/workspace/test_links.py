@@ -23,6 +23,15 @@ def test_links_of_format_1_open_their_view(home):
 def test_a_link_of_a_newer_format_is_refused(home):
     shutil.copytree(STORED, home, dirs_exist_ok=True)
     path = next(home.glob("links/*/link.json"))
-    path.write_text(path.read_text().replace('"format": 1', '"format": 2'))
+    path.write_text(path.read_text().replace('"format": 1', '"format": 3'))
     with pytest.raises(InputError, match="newer RoadPlume"):
         links.find(path.parent.name)
+
+
+def test_a_link_of_format_2_keeps_its_expiry(home):
+    for stored in (STORED, STORED.with_name("format-2")):
+        shutil.copytree(stored, home, dirs_exist_ok=True)
+    link = links.find("2" * 32)
+    assert (link.expires.isoformat(), link.expired) == ("2999-01-31T23:59:59+08:00", False)
+    assert link.opened.isoformat() == "2026-12-20T09:30:00+00:00"
+    assert access.visit({"share": link.token}).ref == REF

@@ -125,7 +125,7 @@ def _residuals(scene: Scene) -> Chart | None:
     edges = np.arange(-6.25, 6.3, 0.5)
     table = pd.DataFrame({"scaled_residual": edges[:-1] + 0.25})
     figure = new_figure("Scaled residual, (observed − fitted) / uncertainty", "Values (%)", bargap=0.08)
-    for column, values in (("all_percent", scaled.stack()), ("species_percent", scaled[name])):
+    for column, values in (("all_percent", scaled.stack(future_stack=True)), ("species_percent", scaled[name])):
         table[column] = 100 * np.histogram(values.dropna().clip(-6, 6), edges)[0] / values.count()
     x = table["scaled_residual"]
     figure.add_bar(x=x, y=table["all_percent"], name="all species", marker_color=GREY, opacity=0.6)

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from analysis.base.spans import DAY, HOUR, MINUTE, Spans, local_times, together
+from analysis.base.spans import DAY, HOUR, MINUTE, Spans, local_times, strays, together
 from analysis.inputs.study import Study
 from analysis.measurements.capture import Record, records
 from analysis.measurements.exclusions import excluded
@@ -74,7 +74,7 @@ def _add_rhythm(figure: go.Figure, own: Sequence[Record], row: int, colour: str,
     else:
         width = max(width, signal.step)
         width = -(-width // DAY) * DAY if width > 6 * HOUR else width  # Else the daily cycle makes a false beat.
-        first, last = min(record.body.start[0] for record in own), max(record.body.end[-1] for record in own)
+        first, last = min(record.covered.start[0] for record in own), max(record.covered.end[-1] for record in own)
         starts = np.arange(first, last, width)
         slices = Spans(starts, starts + width, signal.spans.timezone)
         shown = pd.Series(signal.over(slices).value, local_times(starts + width // 2, slices.timezone))
@@ -100,15 +100,15 @@ def _last_time(record: Record) -> int:
     """A sample that states no end is not taken to last until the next would be due."""
     if record.sampled and "end" not in record.table.data:
         return int(max(signal.spans.start[-1] for signal in record.signals))
-    return int(record.body.end[-1]) - 1
+    return int(record.covered.end[-1]) - 1
 
 
 def _timeline(scene: Scene) -> Chart | None:
     study, rows = scene.study, _rows(scene.study)
     if not rows:
         return None
-    first = min(int(record.body.start[0]) for record in records(study))
-    last = max(int(record.body.end[-1]) for record in records(study))
+    first = min(int(record.covered.start[0]) for record in records(study))
+    last = max(int(record.covered.end[-1]) for record in records(study))
     table = scene.output.table
     figure = new_figure(f"Local time ({label(study.settings.timezone or 'as stamped')})", showlegend=False)
     flat = {"mode": "lines", "fill": "toself", "hoverinfo": "skip"}
@@ -116,7 +116,7 @@ def _timeline(scene: Scene) -> Chart | None:
     for row, (name, own) in enumerate(rows.items()):
         role = own[0].table.role or ""
         colour = _ROLE_COLOURS.get(role, BLUE)
-        covered = _visible([record.body for record in own], (last - first) // (2 * _SLICES))
+        covered = _visible([record.covered for record in own], (last - first) // (2 * _SLICES))
         outline = {"width": 1, "color": faded(colour, 0.25)}
         figure.add_scatter(**_boxes(covered, row - 0.4, row + 0.4), fillcolor=faded(colour, 0.16), line=outline, **flat)
         if len(left_out := _excluded_spans(study, role, int(covered.start[0]), int(covered.end[-1]))):
@@ -197,6 +197,7 @@ def marking_figure(study: Study, variable: str, window: Sequence[str]) -> go.Fig
     shaded: list[Spans] = []
     for role, parts in variables(study)[variable].items():
         signal = merge(parts)[0]
+        signal = signal.keep(~strays(signal.spans.start))
         shown, colour = thin(signal, window, 1500), _ROLE_COLOURS.get(role, BLUE)
         alone = signal.has_ends or role == "samples" or len(shown) < 100
         figure.add_scatter(

@@ -51,7 +51,7 @@ def arranged(body: pd.DataFrame, shape: Shape) -> dict[Source, pd.Series]:
     long, names = long[names != ""], names[names != ""]
     units = names.str.slice(0, 0) if shape.unit is None else long[shape.unit].str.strip()
     if shape.unit is not None and (units == "").any():
-        units = units.mask(units == "").groupby(names.array).transform("first").fillna("")
+        units = units.mask(units == "").groupby(names.to_numpy()).transform("first").fillna("")
     variable, variables = pd.factorize(names + JOINT + units)
     key = np.zeros(len(long), np.int64)
     for position in shape.keys:

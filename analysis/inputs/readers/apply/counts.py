@@ -90,7 +90,7 @@ def _with_empty_periods(by_time: pd.DataFrame) -> pd.DataFrame:
     if pd.isna(step := usual_step(times)):
         return by_time
     absent = (times.diff() / step - 1).round()
-    due = absent * np.maximum(total, total.shift())
+    due = absent * np.maximum(total, total.shift()).clip(lower=1)
     short = (absent > 0) & (
         (due <= _MISSED) | ((absent * step <= _LONGEST_GAP / 4) & (np.maximum(total, total.shift()) <= 2))
     )

@@ -313,6 +313,7 @@ def _zoned(wall: pd.Series, offset: pd.Series | None, zone: str, lines: pd.Index
     days = ordered.dt.date
     second = (ordered < ordered.cummax()) | (ordered.duplicated() & (ordered.groupby(days).transform("nunique") == 1))
     second = second.groupby(days).cummax().reindex(unsure.index)
+    zoned = zoned.copy()  # Before pandas 3, what `dt` gives cannot be changed.
     zoned[odd] = unsure.dt.tz_localize(zone, ambiguous=~second.to_numpy(), nonexistent="NaT")
     for row in np.flatnonzero(zoned.isna() & odd)[:1]:
         standard = pd.Timestamp(wall[row] - 2 * _DAY, tz=zone).utcoffset() / pd.Timedelta(hours=1)

@@ -83,7 +83,9 @@ def frame_of_many(lines: pa.Array, first: int, text: Text) -> pd.DataFrame:
         columns.append(parts[0] if size == 1 else pc.binary_join_element_wise(*parts, space))
     if regular.all():
         return _frame(columns, pd.RangeIndex(first, first + len(lines)))
-    others = frame_of(split(lines.filter(~regular).to_pylist(), text), (first + np.flatnonzero(~regular)).tolist())
+    others = frame_of(
+        split(lines.filter(pa.array(~regular)).to_pylist(), text), (first + np.flatnonzero(~regular)).tolist()
+    )
     return stacked(_frame(columns, pd.Index(first + np.flatnonzero(regular))), others).sort_index()
 
 

@@ -1,0 +1,50 @@
+"""One stamp far from the others costs what one row costs, and is named."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from analysis import compute
+from analysis.base.spans import DAY, HOUR, strays
+from analysis.measurements import averaging
+from analysis.stats.cycles import by_day_and_hour
+
+TIMES = pd.date_range("2024-05-06", periods=2 * 24 * 12, freq="5min").strftime("%Y-%m-%d %H:%M")
+
+
+def roadside(*stray):
+    return {
+        "roadside.csv": pd.DataFrame(
+            {"time": [*TIMES, *stray], "NO2 (ppbv)": np.arange(len(TIMES) + len(stray)) % 7 + 20.0}
+        )
+    }
+
+
+@pytest.mark.parametrize("stamp", ["1900-01-01 03:00", "1970-01-01 00:00", "2099-12-31 23:00"])
+def test_the_years_between_are_not_laid_out(stamp, make_study):
+    study = make_study(roadside(stamp))
+    hours = averaging.periods(study, averaging.signals(study, "roadside").values())
+    assert len(hours) == 48 + 1 + 1  # One empty hour marks the gap.
+    assert by_day_and_hour(np.ones(len(hours)), hours).shape[0] <= 4
+
+
+def test_it_is_named_in_the_results_and_the_checks_and_spoils_no_capture(make_study):
+    study = make_study(roadside("1900-01-01 03:00"))
+    assert any("One stamp lies far from all the others: 1900-01-01 03:00" in n for n in compute("diurnal", study).notes)
+    quality = compute("data-quality", study)
+    (warning,) = quality.tables["warnings"].itertuples()
+    assert (warning.check, f"{warning.start:%Y %H:%M} {warning.end:%H:%M}") == ("stray-time", "1900 03:00 03:05")
+    assert list(quality.table["capture"]) == [1]
+
+
+def test_excluding_it_settles_the_warning_and_gives_the_numbers_of_the_clean_file(make_study):
+    exclusion = '[[exclusions]]\nstart = "1900-01-01 03:00"\nend = "1900-01-01 03:05"\nreason = "reset"'
+    study = make_study(roadside("1900-01-01 03:00") | {"study.toml": exclusion})
+    assert compute("data-quality", study).tables["warnings"].empty
+    pd.testing.assert_frame_equal(compute("diurnal", study).table, compute("diurnal", make_study(roadside())).table)
+
+
+def test_a_second_campaign_is_no_stray():
+    week = np.arange(7 * 24) * HOUR
+    assert not strays(np.r_[week, week + 400 * DAY]).any()
+    assert list(np.flatnonzero(strays(np.r_[-365 * DAY, week, 50 * DAY]))) == [0, 169]
