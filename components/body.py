@@ -24,6 +24,7 @@ from .glossary import explained
 from .grid import grid
 from .notices import error_notice, missing_panel, more_with_other_files
 from .views import Page, View
+from .wire import plain
 
 
 def page_body(page: Page, visit: Visit, query: Mapping[str, str]) -> list[Component | None]:
@@ -156,7 +157,8 @@ def install(app: Dash, pages: Sequence[Page]) -> None:
     @access.public
     def show_rest(request: dict[str, Any]) -> Any:
         try:
-            return _rest(routes[request["route"]], access.visit(request["query"]), request["query"], request["after"])
+            query = request["query"]
+            return plain(_rest(routes[request["route"]], access.visit(query), query, request["after"]))
         except InputError as error:
             return error_notice(error), []
 

@@ -7,6 +7,7 @@ import re
 import time
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -63,7 +64,7 @@ class Drawing:
         params = view.result.params.from_query(query).resolve(study)
         return cls(view, study, params, view.options.from_query(query).resolve(study))
 
-    @property
+    @cached_property
     def key(self) -> str:
         result_key = self.view.result.key(self.study, self.params)
         text = f"{result_key} {self.study.fingerprint} {self.options.model_dump_json()}"
@@ -86,12 +87,16 @@ class Drawing:
 
     def draw(self) -> Card | None:
         """Compute and draw it here and now. None where the view does not apply to the study."""
+        absent: set[str] = self.study.memo("absent cards", set)
+        if self.key in absent:
+            return None
         started = time.thread_time()
         output = self.view.result(self.study, self.params)
         if time.thread_time() - started > LONG_S:
             self._lengthy.add(self.view.result.name)
         chart = self.view.draw(Scene(self.study, output, self.params, self.options))
         if chart is None:
+            absent.add(self.key)
             return None
         simulated = self.study.settings.simulated and not chart.published
         card = Card(

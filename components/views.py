@@ -106,7 +106,7 @@ class View:
         return not sets or any(study.has(*roles) for roles in sets)
 
     def suits(self, study: Study) -> bool:
-        return self.has_files(study) and (self.when is None or self.when(study))
+        return self.has_files(study) and ((when := self.when) is None or study.memo(when, lambda: when(study)))
 
     def keys_in(self, study: Study, query: Mapping[str, str]) -> Mapping[str, str]:
         """The query over the keys that it starts with."""

@@ -19,6 +19,7 @@ from analysis.base.errors import InputError
 from components import body, shell
 from components.figures.style import FONT
 from components.views import Page
+from components.wire import plain
 from pages import all_pages
 from workspace import access
 from workspace.board import Failure
@@ -87,7 +88,7 @@ def create_app() -> Dash:
 def _layout(page: Page, /, **query: Any) -> Any:
     last = {key: value[-1] if isinstance(value, list) else value for key, value in query.items()}
     # A new key, so that nothing of the last page's state is carried into this one.
-    return html.Div(shell.layout(page, all_pages(), last), className="shell", key=secrets.token_hex(4))
+    return html.Div(plain(shell.layout(page, all_pages(), last)), className="shell", key=secrets.token_hex(4))
 
 
 def _not_found() -> Any:

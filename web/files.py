@@ -29,7 +29,7 @@ from .delivery import TYPES
 METHODS = ("GET", "DELETE")
 #: A file is kept for so long, for those who ask for the same [s].
 _KEPT_S = 300
-_WAIT_S = 0.5
+_WAIT_S = 1.0
 
 
 @dataclass(frozen=True)

@@ -60,6 +60,7 @@ class Entry:
     viewer: str
     state: State = "queued"
     run: str = field(default_factory=lambda: secrets.token_hex(8))
+    queued: float = field(default_factory=lambda: time.time())
     #: When it was queued, last heard of from its worker, or ended.
     since: float = field(default_factory=lambda: time.time())
     watchers: dict[Asker, float] = field(default_factory=dict)

@@ -13,8 +13,6 @@ import time
 from contextlib import suppress
 from typing import Any, BinaryIO
 
-import psutil
-
 from analysis.base import progress
 from analysis.base.errors import InputError
 
@@ -28,15 +26,12 @@ class _Unwanted(BaseException):
     """Unwinds a computation past any handler of errors."""
 
 
-def serve(module: str, priority: str) -> None:
+def serve(module: str) -> None:
     # The pipes move to descriptors of their own, so that no library's print gets among the messages.
     incoming, outgoing = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C is for the server, whose end is this one's too.
-    if priority == "low":
-        with suppress(psutil.Error):
-            psutil.Process().nice(getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", 10))
     calls: queue.SimpleQueue[tuple[dict[str, str], bytes, threading.Event]] = queue.SimpleQueue()
 
     def listen() -> None:

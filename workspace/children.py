@@ -24,7 +24,7 @@ from analysis.base.errors import InputError
 T = TypeVar("T")
 #: Told the fraction done and the step under way, many times a second. False ends the call.
 Watch = Callable[[float, str], bool]
-_LOOK_S = 0.02
+_LOOK_S = 0.05
 #: A call that is no longer wanted has so long to stop by itself, which saves starting a new child [s].
 _GRACE_S = 1.0
 _START = "import sys; sys.path.insert(0, sys.argv[1]); from workspace.child import serve; serve(*sys.argv[2:])"
@@ -48,11 +48,14 @@ def kill_descendants(pid: int) -> None:
 
 class _Child:
     def __init__(self, module: str, priority: str) -> None:
-        command = [sys.executable, "-P", "-c", _START, str(Path(__file__).resolve().parents[1]), module, priority]
+        command = [sys.executable, "-P", "-c", _START, str(Path(__file__).resolve().parents[1]), module]
         threads = _ONE_THREAD if priority == "low" else {}
         self.process = subprocess.Popen(
             command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=threads | os.environ
         )
+        if priority == "low":
+            with suppress(psutil.Error):
+                psutil.Process(self.process.pid).nice(getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", 10))
         #: The interpreter itself, once it has started. On Windows `process` can be a launcher.
         self.python: psutil.Process | None = None
         self.messages: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()

@@ -20,7 +20,8 @@ from .board import Asker, State, Work, board
 from .cache import SharedCache
 from .crowd import Busy
 
-_LOOK_S = 0.05
+#: A job is looked at after a tenth of the time that it has been waited for, within these bounds [s].
+_LOOK_S = (0.03, 0.5)
 
 
 @dataclass(frozen=True)
@@ -63,12 +64,13 @@ def request(work: Work, asker: Asker, *, wait: float = 0.0, retry: bool = False)
         with board() as shared:
             entry = shared.join(work, asker, missed=missed, retry=retry)
             job = Job(entry.state, entry.fraction, entry.message, entry.error) if entry else Job("cancelled")
+            since = entry.queued if entry else 0.0
         if job.state == "queued":
             workers.summon()
         if not job.waiting or time.monotonic() >= deadline:
             return job
         retry = False
-        time.sleep(_LOOK_S)
+        time.sleep(min(max((time.time() - since) / 10, _LOOK_S[0]), _LOOK_S[1]))
 
 
 def leave(work: Work, asker: Asker, *, cancel: bool = False) -> None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import pandas as pd
 
@@ -53,5 +54,9 @@ class Table:
     @property
     def measured(self) -> list[str]:
         """The numeric columns that are no descriptors: species, vehicle classes or profiles."""
+        return list(self._measured)
+
+    @cached_property
+    def _measured(self) -> list[str]:
         numeric = self.data.select_dtypes("number").columns
         return [name for name in numeric if name not in DESCRIPTORS and name not in self.unused]

@@ -95,9 +95,12 @@ class Study:
 
     def has(self, *roles: str) -> bool:
         """Whether there is a file for each role, readable or not."""
+        return self._roles.issuperset(roles)
+
+    @cached_property
+    def _roles(self) -> set[str | None]:
         present = {table.role for file in self.files for table in file.tables}
-        present |= {file.stated_role for file in self.files if file.error}
-        return present.issuperset(roles)
+        return present | {file.stated_role for file in self.files if file.error}
 
     def tables(self, role: str) -> list[Table]:
         """The tables of a role, maybe none. Raises if one is unreadable: a part is no answer."""
@@ -161,6 +164,11 @@ class Study:
 
 def example_names() -> list[str]:
     """The names of the bundled example studies."""
+    return list(_examples())
+
+
+@lru_cache(maxsize=1)
+def _examples() -> list[str]:
     return sorted(path.parent.name for path in EXAMPLES_DIR.glob(f"*/{SETTINGS_FILE}"))
 
 

@@ -49,7 +49,7 @@ def query_of(page):
 
 def revealed(page, key):
     """The key's first control, with the folds around it opened as a user would."""
-    control = page.locator(f"""[id*='"control":"{key}"'], [id='{{"flag":"{key}"}}']""").first
+    control = page.locator(f"""[id*='"control":"{key}"'][id$='}}'], [id='{{"flag":"{key}"}}']""").first
     control.wait_for(state="attached")
     for fold in control.locator("xpath=ancestor::details").all():
         if fold.get_attribute("open") is None:
@@ -84,7 +84,7 @@ def change(page, control, declared):
         control.press("Control+a")
         control.press_sequentially(typed)
         return typed
-    control.locator("xpath=..").click(position={"x": 4, "y": 4})
+    control.locator("xpath=ancestor::*[contains(@class, 'Input-wrapper')]").click(position={"x": 4, "y": 4})
     option = page.locator("[role=option]:not([aria-selected=true]):visible").first
     value = option.get_attribute("value")
     option.click()
@@ -96,8 +96,8 @@ def assert_kept(page, key, seen):
     query = query_of(page)
     page.reload()
     assert (shown(revealed(page, key)), query_of(page)) == (seen, query)
-    page.get_by_role("link", name="Present", exact=True).click()
-    page.wait_for_selector("#deck")
+    page.get_by_role("link", name="Summary", exact=True).click()
+    page.wait_for_selector(".study-intro")
     page.go_back()
     assert (shown(revealed(page, key)), query_of(page)) == (seen, query)
 
@@ -106,7 +106,6 @@ def assert_kept(page, key, seen):
 def tab(browser):
     """One profile, so that the scripts are fetched once."""
     context = browser.new_context(viewport={"width": 1366, "height": 768})
-    context.route("**/slides/*", lambda route: route.fulfill(json={"error": "not needed here"}))
     yield context.new_page()
     context.close()
 
@@ -163,7 +162,7 @@ def test_a_switch_brings_its_card_and_is_kept(declared, view, tab, server):
     [
         ("/factors", "min_air_speed", "99", "99 is too large. Use 20 or less."),
         ("/factors", "min_vehicles", "-5", "-5 is too small. Use 0 or more."),
-        ("/sources", "factors", "2.5", "fractional part"),
+        ("/sources", "factors", "2.5", "is no whole number"),
         ("/sources", "refits", "5", "5 is too small. Use 20 or more."),  # Its card is switched off.
     ],
 )

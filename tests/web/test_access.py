@@ -73,7 +73,7 @@ def study_of(*species):
         for hour in range(24)
     )
     content = f"time,{','.join(f'{name} (ppbv)' for name in species)}\n{rows}".encode()
-    return upload("", {"roadside.csv": content})
+    return upload("", {"roadside.csv": content, "concentrations.csv": content})
 
 
 def test_a_link_expires_can_be_renewed_and_shows_its_last_use(client, home):
@@ -150,9 +150,11 @@ def test_text_that_could_start_a_formula_is_marked_as_text(text, written):
 
 
 def test_a_species_named_as_a_formula_leaves_as_text_everywhere(client, capsys):
-    ref = study_of("=1+1", "benzene", "toluene")
+    ref = study_of("=1+1", "benzene", "toluene", "ethane", "propane")
     folder = store.folder_of(ref)
-    with zipfile.ZipFile(io.BytesIO(client.get(f"/exports/pmf-input.zip?study={ref}&screen=false").data)) as archive:
+    response = client.get(f"/exports/pmf-input.zip?study={ref}&screen=false")
+    assert response.status_code == 200, response.text
+    with zipfile.ZipFile(io.BytesIO(response.data)) as archive:
         texts = [archive.read(name).decode() for name in archive.namelist() if name.endswith(".csv")]
     texts.append(client.get(f"/tables/data-timeline.csv?study={ref}").text)
     for words in (["table", "diurnal", folder], ["inspect", folder / "roadside.csv"]):

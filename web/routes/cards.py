@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from flask import Blueprint, Response, abort, request
-from plotly.io.json import to_json_plotly
 
 from components.body import CardRequest, fill
+from components.wire import as_json
 from pages import all_views
 from workspace import access
 
@@ -22,4 +22,8 @@ def card(name: str) -> Response:
     request.max_content_length = 2000
     wanted = CardRequest(**{key: request.form.get(key, "") for key in CardRequest._fields})
     parts, outcome = fill(view, page, request.args.to_dict(), wanted)
-    return answer(to_json_plotly({"parts": parts, "status": outcome.status}), "application/json", outcome.busy)
+    return answer(
+        as_json({"parts": parts, "status": outcome.status}),
+        "application/json",
+        outcome.busy,
+    )
