@@ -189,7 +189,20 @@
   function enter(page, query) {
     if (!page || page.opened === state.page.opened) return;
     state = { ...fresh(), page, query };
-    setTimeout(() => update({ main: false }));
+    const address = new URL(location);
+    address.searchParams.delete("fresh");
+    if (/[?&]fresh=/.test(location.search)) history.replaceState(history.state, "", address);
+    setTimeout(() => (document.getElementById("opening") ? awaitStudy(document.getElementById("opening")) : update({ main: false })));
+  }
+
+  /* Show how far the study's files are read, and lay the page out again once they are. */
+  async function awaitStudy(panel) {
+    document.documentElement.dataset.settled = "false";
+    for (; panel.isConnected; await pause(POLL_MS)) {
+      const step = await fetch(`${state.page.root}cards${search(state.query)}`).then((response) => response.text(), () => "The server does not answer.");
+      if (step) panel.querySelector("p").textContent = step;
+      else if (panel.isConnected) return go(location.pathname + search({ ...state.query, fresh: Date.now() }), "replaceState");
+    }
   }
 
   function zoomed(layout) {
@@ -200,8 +213,8 @@
   }
 
   /* Open another page of the app without loading it anew. */
-  function go(address) {
-    history.pushState({}, "", address);
+  function go(address, how = "pushState") {
+    history[how]({}, "", address);
     window.dispatchEvent(new CustomEvent("_dashprivate_pushstate"));
   }
 

@@ -13,6 +13,7 @@ from analysis.base.errors import InputError
 from analysis.inputs.study import Study
 from workspace import access, store
 from workspace.access import Visit, url
+from workspace.crowd import Busy
 
 from .body import page_body
 from .export_menu import export_menu
@@ -21,6 +22,8 @@ from .views import Page
 
 #: The heading that stands above a route in the navigation.
 _GROUPS = {"/diurnal": "Emissions", "/profiles": "Composition", "/reactivity": "Impact", "/present": "Show"}
+#: A page waits so long for its study, and then shows how far the reading has come [s].
+_PATIENCE_S = 5.0
 
 
 def layout(page: Page, pages: Sequence[Page], query: Mapping[str, str]) -> list[Component]:
@@ -28,8 +31,11 @@ def layout(page: Page, pages: Sequence[Page], query: Mapping[str, str]) -> list[
     visit, study, body = None, None, []
     try:
         visit = access.visit(query, page.example)
-        study = visit.study
+        study = visit.study_within(_PATIENCE_S)
         body = page_body(page, visit, {**query, **visit.query})
+    except Busy as busy:
+        told = [html.H2("Opening the study"), html.P(busy.sentence), html.Progress(**{"aria-label": "Progress"})]
+        body = [html.Section(told, id="opening", className="card job", role="status")]
     except InputError as error:
         if visit and page.route == "/data" and page.extra:
             body = [page.extra(visit, {**query, **visit.query})]  # A broken study can still be deleted.

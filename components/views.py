@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
@@ -106,7 +107,7 @@ class View:
         return not sets or any(study.has(*roles) for roles in sets)
 
     def suits(self, study: Study) -> bool:
-        return self.has_files(study) and ((when := self.when) is None or study.memo(when, lambda: when(study)))
+        return self.has_files(study) and (self.when is None or study.memo(self.when, partial(self.when, study)))
 
     def keys_in(self, study: Study, query: Mapping[str, str]) -> Mapping[str, str]:
         """The query over the keys that it starts with."""

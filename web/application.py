@@ -87,6 +87,7 @@ def create_app() -> Dash:
 
 def _layout(page: Page, /, **query: Any) -> Any:
     last = {key: value[-1] if isinstance(value, list) else value for key, value in query.items()}
+    last.pop("fresh", None)  # It only makes an address differ, so that Dash lays the page out again.
     # A new key, so that nothing of the last page's state is carried into this one.
     return html.Div(plain(shell.layout(page, all_pages(), last)), className="shell", key=secrets.token_hex(4))
 

@@ -54,6 +54,11 @@ class Visit:
     def study(self) -> Study:
         return store.open_folder(self.folder, self.ref)
 
+    def study_within(self, seconds: float) -> Study:
+        """Raises Busy while its files are still being read."""
+        study = vars(self)["study"] = store.open_within(self.folder, self.ref, seconds)
+        return study
+
     @property
     def example(self) -> bool:
         return self.ref in example_names()

@@ -1,6 +1,6 @@
 """Files are parsed in a child process, so that none can harm the server, and kept as Parquet, so that each is once.
 
-An entry is one uncompressed zip: a Parquet member for each frame, and one for all the rest. The zip's
+An entry is one uncompressed zip: a Parquet member for each large frame, and one for all the rest. The zip's
 checksums tell a damaged entry, and the file is then parsed again.
 """
 
@@ -11,9 +11,10 @@ import logging
 import pickle
 import zipfile
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
+from weakref import WeakValueDictionary
 
 import pandas as pd
 import pyarrow as pa
@@ -23,7 +24,7 @@ from analysis.base.table import Table
 from analysis.base.version import code_version
 from analysis.inputs.file_settings import FileSettings
 from analysis.inputs.readers import read_file
-from analysis.inputs.study import Reader, checksum
+from analysis.inputs.study import checksum
 
 from . import cache
 from .children import Children, Ended
@@ -32,10 +33,20 @@ from .disk import link_or_copy, replacing
 
 _log = logging.getLogger(__name__)
 _FRAMES = ("data", "below_limit")
+#: A frame of up to so many cells is read sooner from the outline than from Parquet.
+_SMALL = 50_000
 #: What reading a file may take: so much, and so much more for each of its bytes when unpacked.
 MEMORY, MEMORY_A_BYTE = 10**9, 200
 SECONDS, SECONDS_A_BYTE = 60.0, 1e-6
 _readers = Children(__name__, "normal", kept_bytes=400 * 10**6)
+
+
+@dataclass(frozen=True)
+class _Parsed:
+    outcome: list[Table] | InputError
+
+
+_at_hand: WeakValueDictionary[Path, _Parsed] = WeakValueDictionary()
 
 
 def warm_up() -> None:
@@ -43,38 +54,43 @@ def warm_up() -> None:
     _readers.warm_up()
 
 
-def reader(ref: str) -> Reader:
+class StudyReader:
     """Reads the files of one opening of a study, until their tables fill the memory that a study may take."""
-    room = max_memory()
 
-    def read(path: Path, name: str, settings: FileSettings, timezone: str | None) -> list[Table]:
-        nonlocal room
-        tables = _read(ref, path, name, settings, timezone) if room >= 0 else []
-        room -= sum(8 * table.data.size for table in tables)
-        if room < 0:
-            cause = (
-                f"with it, the study's tables take more than the {max_memory() / 1e9:.3g} GB of memory that they may"
-            )
-            raise InputError(cause, "Split the study, or have ROADPLUME_MEMORY_MB raised.", file=name)
-        return tables
+    def __init__(self, ref: str) -> None:
+        self.ref, self.room = ref, max_memory()
+        #: While this reader lives, what it has read is at hand for the next version of the study.
+        self.kept: list[_Parsed] = []
 
-    return read
+    def __call__(self, path: Path, name: str, settings: FileSettings, timezone: str | None) -> list[Table]:
+        if self.room >= 0:
+            self.kept.append(_parsed(self.ref, path, name, settings, timezone))
+            if isinstance(outcome := self.kept[-1].outcome, InputError):
+                raise outcome.with_traceback(None)
+            self.room -= sum(8 * table.data.size for table in outcome)
+            if self.room >= 0:
+                return outcome
+            self.kept.pop()
+        cause = f"with it, the study's tables take more than the {max_memory() / 1e9:.3g} GB of memory that they may"
+        raise InputError(cause, "Split the study, or have ROADPLUME_MEMORY_MB raised.", file=name)
 
 
-def _read(ref: str, path: Path, name: str, settings: FileSettings, timezone: str | None) -> list[Table]:
+def _parsed(ref: str, path: Path, name: str, settings: FileSettings, timezone: str | None) -> _Parsed:
     """`read_file`, through the cache. A failure is kept too, so it is not tried again while nothing has changed."""
     content = checksum(path)
     how = repr((content, code_version(), max_memory(), name, timezone, settings.model_dump_json()))
     entry = cache.folder_of(ref) / "tables" / f"{hashlib.sha256(how.encode()).hexdigest()[:40]}.zip"
+    if parsed := _at_hand.get(entry):
+        return parsed
     outcome = _load(entry)
     if outcome is None:
         outcome = _in_child(path, name, settings, timezone)
-        if checksum(path) == content:
-            _save(entry, outcome)
-            cache.forget_if_deleted(ref)
-    if isinstance(outcome, InputError):
-        raise outcome
-    return outcome
+        if checksum(path) != content:
+            return _Parsed(outcome)
+        _save(entry, outcome)
+        cache.forget_if_deleted(ref)
+    parsed = _at_hand[entry] = _Parsed(outcome)
+    return parsed
 
 
 def _in_child(path: Path, name: str, settings: FileSettings, timezone: str | None) -> list[Table] | InputError:
@@ -128,7 +144,7 @@ def _filled(archive: zipfile.ZipFile, index: int, outline: Table) -> Table:
     frames = {}
     for field in _FRAMES:
         frame = getattr(outline, field)
-        if len(frame.columns):
+        if f"{index}-{field}.parquet" in archive.namelist():
             # The outline has the types, as Parquet does not keep every one (times in seconds, for one).
             frame = pd.read_parquet(pa.BufferReader(archive.read(f"{index}-{field}.parquet"))).astype(frame.dtypes)
         frames[field] = frame
@@ -150,7 +166,7 @@ def _emptied(archive: zipfile.ZipFile, index: int, table: Table) -> Table:
     frames = {}
     for field in _FRAMES:
         frame = getattr(table, field)
-        if len(frame.columns):
+        if frame.size > _SMALL:
             archive.writestr(f"{index}-{field}.parquet", frame.to_parquet(use_dictionary=False))
             frame = frame.iloc[:0].copy()
         frames[field] = frame

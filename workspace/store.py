@@ -13,12 +13,14 @@ import time
 from collections import OrderedDict
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import lru_cache
 from pathlib import Path
+from weakref import WeakKeyDictionary
 
 from filelock import FileLock, Timeout
 
+from analysis.base import progress
 from analysis.base.errors import InputError
 from analysis.inputs.settings import SETTINGS_FILE, StudySettings, parse_settings, read_settings
 from analysis.inputs.study import EXAMPLES_DIR, Study, example_names, load_study
@@ -40,8 +42,18 @@ _State = tuple[tuple[str, int, int, int], ...]
 _opened: OrderedDict[Path, tuple[_State, Study]] = OrderedDict()
 _opened_guard = threading.Lock()
 _loading: dict[Path, threading.Lock] = {}
+_readers: WeakKeyDictionary[Study, parsed.StudyReader] = WeakKeyDictionary()
 _held = threading.local()
 _deletion_listeners: list[Callable[[str], None]] = []
+
+
+@dataclass
+class _Opening:
+    ended: threading.Event = field(default_factory=threading.Event)
+    step: str = "reading the study's files"
+
+
+_openings: dict[Path, _Opening] = {}
 
 
 @dataclass(frozen=True)
@@ -141,14 +153,42 @@ def open_folder(folder: Path, ref: str = "") -> Study:
                 if (study := _remembered(folder, state)) is not None:
                     return study
             try:
-                study = load_study(folder, cache=cache.SharedCache(ref), reader=parsed.reader(ref))
+                reader = parsed.StudyReader(ref)
+                study = load_study(folder, cache=cache.SharedCache(ref), reader=reader)
             except (InputError, FileNotFoundError):
                 if _state(folder) == state:
                     raise
                 continue
             if _state(folder) == state:
+                _readers[study] = reader
                 _remember(folder, state, study)
                 return study
+
+
+def open_within(folder: Path, ref: str, seconds: float) -> Study:
+    """`open_folder`; or Busy, which says how far it has come, where that takes longer. The opening then goes on."""
+    state = _settled_state(folder)
+    with _opened_guard:
+        if (study := _remembered(folder, state)) is not None:
+            return study
+        if folder not in _openings:
+            _openings[folder] = _Opening()
+            threading.Thread(target=_open_aside, args=(folder, ref, _openings[folder]), daemon=True).start()
+        opening = _openings[folder]
+    with crowd.OPENINGS.waiting(folder):
+        if not opening.ended.wait(seconds):
+            raise crowd.Busy(opening.step, "This page opens when all are read.", seconds=1)
+    return open_folder(folder, ref)
+
+
+def _open_aside(folder: Path, ref: str, opening: _Opening) -> None:
+    try:
+        with suppress(InputError), progress.listening(lambda _, step: setattr(opening, "step", step)):
+            open_folder(folder, ref)  # Whoever waits meets its error in turn.
+    finally:
+        with _opened_guard:
+            del _openings[folder]
+        opening.ended.set()
 
 
 def _state(folder: Path) -> _State | None:

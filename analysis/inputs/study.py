@@ -11,6 +11,7 @@ from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Any, Protocol, TypeVar, cast
 
+from ..base import progress
 from ..base.bundled import DATA_DIR
 from ..base.errors import InputError, MissingInput
 from ..base.table import Table
@@ -226,7 +227,10 @@ def load_study(source: str | Path, *, cache: Cache | None = None, reader: Reader
         )
     if not settings.name:
         settings = settings.model_copy(update={"name": folder.resolve().name})
-    files = tuple(_read(name, path, settings, reader) for name, path in paths.items())
+    files = []
+    for index, (name, path) in enumerate(paths.items()):
+        progress.report(0.0, f"Reading file {index + 1:,} of {len(paths):,}")
+        files.append(_read(name, path, settings, reader))
     return Study(settings, _limited(files, settings), cache)
 
 

@@ -46,14 +46,16 @@ def find_subtotals(
     values = table.iloc[:: max(len(table) // _MOST_ROWS, 1)].astype(float)
     sizes = values.abs().sum()
     found: dict[str, Subtotal] = {}
-    kin = list(kin)
+    kin = [set(names) for names in kin]
+    cells, filled = values.to_numpy(), values.fillna(0).to_numpy()
+    places = {name: place for place, name in enumerate(values) if sizes[name] > 0}
     for name in sorted(sizes.index[sizes > 0], key=lambda name: (sizes[name], name in named)):
         if candidates is not None and name not in candidates:
             continue
-        free = [each for each in values if sizes[each] > 0 and not (each in found and found[each].sure)]
-        rows = values[name].notna()
+        free = [each for each in places if not (each in found and found[each].sure)]
+        rows = ~np.isnan(cells[:, places[name]])
         others = [each for each in free if each != name]
-        whole, parts = values[name][rows].to_numpy(), values.loc[rows, others].fillna(0).to_numpy()
+        whole, parts = cells[rows, places[name]], filled[rows].take([places[each] for each in others], axis=1)
         place = free.index(name)
         likely = [[index for index, each in enumerate(others) if each in names] for names in kin]
         for chosen, tries in _subsets(whole, parts, place, likely, 1 if name in named else 2):
@@ -76,10 +78,13 @@ def _subsets(
 ) -> Iterator[tuple[list[int], int]]:
     """Sets of columns whose grand total is near the whole's, the likeliest first; each with how many are as likely."""
     count, sums = parts.shape[1], parts.sum(axis=0)
-    smaller = [index for index in range(count) if sums[index] <= 1.02 * whole.sum()]
-    blocks = [list(range(first, place)) for first in range(place)] + [
-        list(range(place, end + 1)) for end in range(place, count)
-    ]
+    smaller = np.flatnonzero(sums <= 1.02 * whole.sum()).tolist()
+    running = np.r_[0, np.cumsum(sums)]
+    edges = np.flatnonzero(
+        np.abs(np.sign(np.arange(count + 1) - place) * (running - running[place]) - whole.sum())
+        <= 0.021 * abs(whole.sum())
+    )
+    blocks = [list(range(min(edge, place), max(edge, place))) for edge in edges]
     stages = [[list(range(count))], blocks, likely]
     if len(smaller) <= _MOST_COLUMNS:
         stages.append([list(each) for size in range(1, len(smaller) + 1) for each in combinations(smaller, size)])

@@ -4,7 +4,7 @@ import pytest
 
 from analysis import InputError
 from tests.workspace import mishaps
-from tests.workspace.test_store import INLET, opened, stored
+from tests.workspace.test_store import INLET, forget_open_studies, opened, stored
 from workspace import edits, parsed
 
 
@@ -24,7 +24,7 @@ def test_a_file_that_fails_is_marked_until_its_settings_change(mishap, cause, mo
         patched.setattr(parsed, "read_file", mishap)
         patched.setattr(parsed, "SECONDS", 2 if mishap is mishaps.hang else 60)
         assert cause in str(opened(ref).files[0].error)
-    edits.set_value(ref, ["description"], "opened anew", was="")
+    forget_open_studies()
     assert cause in str(opened(ref).files[0].error)
     edits.set_value(ref, ["files", "inlet.csv", "encoding"], "utf-8", was=None)
     assert list(opened(ref).tables("inlet")[0].data["CO"]) == [1.5, 2.5]

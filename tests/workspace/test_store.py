@@ -9,6 +9,13 @@ from analysis.inputs.study import example_names
 from workspace import disk, edits, files, parsed, store
 
 INLET = "time,CO (ppmv),NH3 (ppbv)\n2024-05-06 00:00,1.5,<2\n2024-05-06 01:00,2.5,7\n"
+LONG = "".join(f"{time},1,<2\n" for time in pd.date_range("2024-05-07", periods=20_000, freq="min"))
+
+
+def forget_open_studies():
+    """As a restart does."""
+    store._opened.clear()
+    parsed._at_hand.clear()
 
 
 def stored(contents):
@@ -57,9 +64,9 @@ def test_an_unchanged_study_is_not_opened_again_and_a_changed_one_is(readings):
 
 
 def test_a_table_comes_back_from_the_cache_as_it_was_read(readings):
-    ref = stored({"inlet.csv": INLET, "study.toml": 'timezone = "Asia/Shanghai"'})
+    ref = stored({"inlet.csv": INLET + LONG, "study.toml": 'timezone = "Asia/Shanghai"'})
     read = opened(ref).tables("inlet")[0]
-    edits.set_value(ref, ["description"], "again", was="")
+    forget_open_studies()
     cached = opened(ref).tables("inlet")[0]
     assert readings == ["inlet.csv"] and cached is not read
     pd.testing.assert_frame_equal(cached.data, read.data)
@@ -73,8 +80,8 @@ def test_a_corrupt_cache_entry_is_read_again(home, readings, damage):
     opened(ref)
     (entry,) = home.glob("cache/studies/*/tables/*")
     entry.write_bytes(damage(entry.read_bytes()))
-    for text in ("once", "twice"):
-        store.update_settings(ref, lambda settings, text=text: settings.model_copy(update={"description": text}))
+    for _ in range(2):
+        forget_open_studies()
         assert list(opened(ref).tables("inlet")[0].data["CO"]) == [1.5, 2.5]
     assert len(readings) == 2
 

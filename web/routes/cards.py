@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from flask import Blueprint, Response, abort, request
 
+from analysis.base.errors import InputError
 from components.body import CardRequest, fill
 from components.wire import as_json
 from pages import all_views
 from workspace import access
+from workspace.crowd import Busy
 
 from ..delivery import answer
 
@@ -27,3 +29,14 @@ def card(name: str) -> Response:
         "application/json",
         outcome.busy,
     )
+
+
+@blueprint.get("/cards")
+@access.public
+def opening() -> Response:
+    """For a page that waits for its study: how far the reading has come, and nothing once it has ended."""
+    try:
+        access.visit(request.args.to_dict()).study_within(1.0)
+    except InputError as error:
+        return Response(error.sentence if isinstance(error, Busy) else "", mimetype="text/plain")
+    return Response("", mimetype="text/plain")

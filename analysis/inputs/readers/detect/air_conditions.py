@@ -106,10 +106,11 @@ def _unnamed_condition(draft: Draft, seen: Seen, columns: Sequence[Seen]) -> str
     quantity = quantity_of(seen.setting(draft.settings.units) or seen.head.unit)
     if (short := _SHORT.get(re.sub(r"^(tunnel|outdoor|outside)[ _]", "", name))) and short == quantity:
         return short
-    meanings = {column.means for column in columns}
-    speeds = [column for column in columns if quantity_of(column.head.unit) == "speed"]
-    if draft.role == "air" and speeds == [seen] and not meanings & {"air speed", "wind speed", "speed"}:
-        return "air speed"
+    meanings = (column.means for column in columns)
+    if draft.role == "air" and quantity_of(seen.head.unit) == "speed":
+        speeds = [column for column in columns if quantity_of(column.head.unit) == "speed"]
+        if speeds == [seen] and not any(column.means in ("air speed", "wind speed", "speed") for column in columns):
+            return "air speed"
     if re.search(r"(?<![a-z])fans?(?![a-z])", name) and not quantity and len(seen.labels) <= 12:
         states = seen.whole or {label.casefold() for label in seen.labels} <= {
             "on",

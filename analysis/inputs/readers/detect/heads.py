@@ -6,6 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 from ....reference import species
 from ....reference.units import quantity_of
@@ -48,7 +49,7 @@ class Head:
     judge: Callable[[str], str] | None = None
     applies_to: tuple[int, ...] = ()
 
-    @property
+    @cached_property
     def means(self) -> str:
         return self.meaning or descriptor(self.name) or "unit" * bool(re.search(r"(?i)[^\W_][ _.]units?$", self.name))
 

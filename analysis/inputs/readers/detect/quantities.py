@@ -174,8 +174,9 @@ def _unknown(draft: Draft, seen: Seen, columns: Sequence[Seen]) -> Column:
     kept = partial(seen.column, name=name, numeric=True)
     if descriptor(head.name) == "value" and (titled := species_in(draft.sheet)) and not titled.extra:
         return kept("concentration", "the sheet has that name", name=titled.known.name, guessed=True)
-    counting = [column for column in columns if quantity_of(column.head.unit) == "number concentration"]
-    if counting == [seen] and head.meaning != "other" and not re.search(r"\d\W*(-|[nuµ]m)|bin", name.casefold()):
+    counting = (column for column in columns if quantity_of(column.head.unit) == "number concentration")
+    alone = quantity_of(head.unit) == "number concentration" and all(column is seen for column in counting)
+    if alone and head.meaning != "other" and not re.search(r"\d\W*(-|[nuµ]m)|bin", name.casefold()):
         return kept("concentration", "it is the one count of particles", name="PN", guessed=True)
     if seen.given or head.meaning:
         return kept("concentration" if measured and head.meaning != "other" else "other", head.by, lenient=not measured)
