@@ -30,6 +30,7 @@ from .views import View
 _log = logging.getLogger(__name__)
 #: How long a request waits for a job before it shows progress instead [s].
 _JOB_WAIT = 0.7
+_PATIENCE = 100.0
 HEADLINE_HEIGHT = 230
 GRAPH_CONFIG = {
     "displaylogo": False,
@@ -100,6 +101,16 @@ def attempt(view: View, visit: Visit, query: Mapping[str, str], *, action: str =
         _log.exception("The view %s failed", view.name)
         cause = "RoadPlume failed while drawing this, through no fault of your files"
         return Outcome(error=InputError(cause, "The server's log has the details to report."))
+
+
+def wait_for(view: View, visit: Visit) -> None:
+    """Have the view's result in the cache if it is slow, for a part of a page that cannot show progress."""
+    drawing = Drawing.of(view, visit.study, {})
+    if drawing.slow:
+        with crowd.FIGURES.waiting(visit.viewer):
+            job = jobs.request(work(drawing, visit), Asker(visit.viewer), wait=_PATIENCE)
+        if job.state != "done":
+            raise job.error or Busy("this is still being computed", "Load the page again in a while.")
 
 
 def work(drawing: Drawing, visit: Visit) -> Work:

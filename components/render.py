@@ -23,8 +23,8 @@ from .figures.labels import pretty
 from .figures.style import NEUTRAL
 from .views import Scene, View
 
-#: The values of a large study, and the processor time of a long result [s].
-LARGE_STUDY, LONG_S = 20_000_000, 1.0
+#: The values of a large study, how many a file counts as at least, and the processor time of a long result [s].
+LARGE_STUDY, _A_FILE, LONG_S = 20_000_000, 100_000, 1.0
 #: A `<` that opens none of the bare tags that our own figures use.
 _FOREIGN_TAG = re.compile(r"<(?!/?(?:b|i|br|sub|sup|extra)>)(?=/?[A-Za-z])")
 
@@ -73,7 +73,9 @@ class Drawing:
     @property
     def slow(self) -> bool:
         """Whether a server computes it in a job: it is declared so, the study is large, or it has once taken long."""
-        size = self.study.memo("size", lambda: sum(t.data.size for file in self.study.files for t in file.tables))
+        size = self.study.memo(
+            "size", lambda: sum(max(t.data.size, _A_FILE) for file in self.study.files for t in file.tables)
+        )
         result = self.view.result
         return size > LARGE_STUDY or result.name in self._lengthy or result.is_slow(self.study, self.params)
 

@@ -11,7 +11,7 @@ from dash.development.base_component import Component
 
 from analysis.base.errors import InputError
 from analysis.inputs.study import Study
-from workspace import access, store
+from workspace import access, crowd, store
 from workspace.access import Visit, url
 from workspace.crowd import Busy
 
@@ -28,10 +28,11 @@ _PATIENCE_S = 5.0
 
 def layout(page: Page, pages: Sequence[Page], query: Mapping[str, str]) -> list[Component]:
     """A whole page for one request."""
-    visit, study, body = None, None, []
+    visit, study, body, lacking = None, None, [], dict[str, bool]()
     try:
         visit = access.visit(query, page.example)
         study = visit.study_within(_PATIENCE_S)
+        lacking = _lacking(pages, visit)
         body = page_body(page, visit, {**query, **visit.query})
     except Busy as busy:
         told = [html.H2("Opening the study"), html.P(busy.sentence), html.Progress(**{"aria-label": "Progress"})]
@@ -47,7 +48,7 @@ def layout(page: Page, pages: Sequence[Page], query: Mapping[str, str]) -> list[
     state = {"route": page.route, "root": url("/"), "opened": secrets.token_hex(4)}
     return [
         html.A("Skip to the content", href="#content", className="skip"),
-        _navigation(page, pages, keys, study if keys else None),
+        _navigation(page, pages, keys, lacking if keys else {}),
         html.Main([_top_bar(page, visit, study), *body], id="content", tabIndex=-1, disable_n_clicks=True),
         dcc.Store("query", data={**query, **(visit.query if visit else {})}),
         dcc.Store("page", data=state),
@@ -56,7 +57,17 @@ def layout(page: Page, pages: Sequence[Page], query: Mapping[str, str]) -> list[
     ]
 
 
-def _navigation(current: Page, pages: Sequence[Page], keys: Mapping[str, str], study: Study | None) -> Component:
+def _lacking(pages: Sequence[Page], visit: Visit) -> dict[str, bool]:
+    """By route, whether the study lacks what the page needs. Finding out can take long, so one request does it."""
+    study = visit.study
+    found: dict[str, bool] = study.memo("lacking pages", dict)
+    if not found:
+        with crowd.turn(visit.ref, visit.viewer):
+            found |= {page.route: not any(view.suits(study) for view in page.views) for page in pages if page.views}
+    return found
+
+
+def _navigation(current: Page, pages: Sequence[Page], keys: Mapping[str, str], lacks: Mapping[str, bool]) -> Component:
     items: list[Component] = [dcc.Link("RoadPlume", href=url("/", keys), className="brand")]
     for page in pages:
         if page.route in _GROUPS:
@@ -64,7 +75,7 @@ def _navigation(current: Page, pages: Sequence[Page], keys: Mapping[str, str], s
         if page is current:
             items.append(html.A(page.title, href="#content", className="nav-item", **{"aria-current": "page"}))
             continue
-        lacking = study is not None and page.views and not any(view.suits(study) for view in page.views)
+        lacking = lacks.get(page.route)
         hint = "This study lacks the files for this page" if lacking else page.question
         classes = "nav-item lacking" if lacking else "nav-item"
         items.append(dcc.Link(page.title, href=url(page.route, keys), className=classes, title=hint))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import ipaddress
 import os
+from functools import cache
 from pathlib import Path
 
 import platformdirs
@@ -39,9 +40,14 @@ def _count(name: str, default: int, least: int) -> int:
     return max(int(stated or default), 1)
 
 
+@cache
+def _machine_memory() -> int:
+    return int(psutil.virtual_memory().total)
+
+
 def max_memory() -> int:
     """The bytes that reading one file, one job, or the tables of one study may take."""
-    return _count("ROADPLUME_MEMORY_MB", psutil.virtual_memory().total // 2 // 10**6, 300) * 10**6
+    return _count("ROADPLUME_MEMORY_MB", _machine_memory() // 2 // 10**6, 300) * 10**6
 
 
 def max_jobs() -> int:

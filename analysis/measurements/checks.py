@@ -100,6 +100,8 @@ def _median(table: Table, name: str) -> float:
 def _stray_stamps(study: Study) -> Iterator[Doubt]:
     for record in (record for record in records(study) if not record.sampled):
         role, stray = record.table.role or "", record.stray
+        if not len(stray):
+            continue
         stray = stray[~excluded(study, role, stray)]
         for side in (stray[stray.start < record.covered.start[0]], stray[stray.start > record.covered.start[0]]):
             if len(side):
@@ -281,9 +283,9 @@ def _stuck(study: Study) -> Iterator[Doubt]:
 
 def _low_capture(study: Study) -> Iterator[Doubt]:
     counted = capture(study)
+    low = dict(list(counted[counted["capture"] < LOW_CAPTURE].groupby("file")))
     for record in (record for record in records(study) if not record.sampled):
-        own = counted[(counted["file"] == record.name) & (counted["capture"] < LOW_CAPTURE)]
-        if len(own):
+        if (own := low.get(record.name)) is not None:
             names = [f"{row['variable']} ({100 * row['capture']:.0f} %)" for row in own.to_dict("records")]
             message = f"Under {100 * LOW_CAPTURE:.0f} % of the expected readings are there for {listed(names, 4)}."
             yield Doubt("capture", record.table.file, record.table.role or "", message)

@@ -44,6 +44,8 @@ def _draw(name: str, visit: Visit, query: Query, pages: Sequence[Page]) -> Compo
     if visit.can_edit:
         regions |= {"series": lambda: checks.series(visit, query), "form": lambda: checks.exclusion_form(visit)}
     try:
+        if name == "warnings":
+            cards.wait_for(TIMELINE, visit)  # They are a table of its result.
         with crowd.turn(visit.ref, visit.viewer) if name in _COMPUTED else nullcontext():
             return regions[name]() if name in regions else None
     except InputError as error:
