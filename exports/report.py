@@ -89,8 +89,15 @@ def every_item(pages: Sequence[Page], study: Study, queries: Mapping[str, Mappin
         for view, page, section in listed
         if view.suits(study)
         and view.is_on(queries.get(page.route, {}))
-        and (page.reported(study) or queries.get(page.route))
+        and (_reported(page, study) or queries.get(page.route))
     ]
+
+
+def _reported(page: Page, study: Study) -> bool:
+    try:
+        return page.reported(study)
+    except InputError:
+        return True  # Its cards will say which file cannot be read.
 
 
 def by_route(pages: Sequence[Page], study: Study, keys: Mapping[str, str]) -> dict[str, dict[str, str]]:

@@ -84,7 +84,7 @@ def _subsets(
         np.abs(np.sign(np.arange(count + 1) - place) * (running - running[place]) - whole.sum())
         <= 0.021 * abs(whole.sum())
     )
-    blocks = [list(range(min(edge, place), max(edge, place))) for edge in edges]
+    blocks = [list(range(min(edge, place), max(edge, place))) for edge in edges.tolist()]
     stages = [[list(range(count))], blocks, likely]
     if len(smaller) <= _MOST_COLUMNS:
         stages.append([list(each) for size in range(1, len(smaller) + 1) for each in combinations(smaller, size)])

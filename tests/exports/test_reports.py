@@ -189,3 +189,9 @@ def test_the_command_refuses_bad_input_and_writes_nothing(words, message, ref, t
     assert main(["report", str(store.folder_of(ref)), "-o", str(tmp_path / words[0]), *words[1:]]) == 2
     assert message in capsys.readouterr().err
     assert not list(tmp_path.iterdir())
+
+
+def test_a_file_that_cannot_be_read_costs_only_the_figures_that_need_it(client, ref):
+    (store.folder_of(ref) / "roadside.csv").write_bytes(b"")
+    response = client.get(f"/exports/report.html?study={ref}")
+    assert "28.8" in response.text and "roadside.csv: the file is empty" in response.text
