@@ -185,6 +185,16 @@
   }
   document.addEventListener("click", optionClicked, true);
 
+  /* So is a typed number when its box is left, or a click on CSV or Share could come before it. */
+  document.addEventListener("focusout", ({ target }) => {
+    if (!target.matches?.(".mantine-NumberInput-input") || !target.id.startsWith("{")) return;
+    const { control, item } = JSON.parse(target.id);
+    const [before, now] = [state.texts[control], target.value];
+    if (item || before === undefined || before === now || (before && now && Number(before) === Number(now))) return;
+    state.texts[control] = now;
+    setKeys({ [control]: now });
+  });
+
   /* Start on a page that the server has just laid out; nothing if it is the present one. */
   function enter(page, query) {
     if (!page || page.opened === state.page.opened) return;

@@ -24,7 +24,7 @@ from .figures.labels import pretty
 from .glossary import explained
 from .grid import grid
 from .notices import error_notice
-from .render import Card, Drawing
+from .render import Card, Drawing, TooLong
 from .views import View
 
 _log = logging.getLogger(__name__)
@@ -92,7 +92,9 @@ def attempt(view: View, visit: Visit, query: Mapping[str, str], *, action: str =
             if job.state != "done":
                 return Outcome(job=job)
         with crowd.turn(visit.ref, visit.viewer):
-            return Outcome(drawing.cached() or drawing.draw(), key=drawing.key)
+            return Outcome(drawing.cached() or drawing.draw_if_quick(), key=drawing.key)
+    except TooLong:
+        return attempt(view, visit, query, action=action, who=who)
     except Busy as busy:
         return Outcome(job=jobs.Job("queued", message=f"Waiting: {busy.cause}", error=busy))
     except InputError as error:

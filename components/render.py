@@ -15,6 +15,7 @@ import orjson
 import pandas as pd
 import plotly.graph_objects as go
 
+from analysis.base import progress
 from analysis.base.params import Params
 from analysis.inputs.study import Study
 from analysis.measurements.traffic import EXCESS
@@ -27,6 +28,10 @@ from .views import Scene, View
 LARGE_STUDY, _A_FILE, LONG_S = 20_000_000, 100_000, 1.0
 #: A `<` that opens none of the bare tags that our own figures use.
 _FOREIGN_TAG = re.compile(r"<(?!/?(?:b|i|br|sub|sup|extra)>)(?=/?[A-Za-z])")
+
+
+class TooLong(BaseException):
+    """Unwinds a computation that belongs in a job, past any handler of errors."""
 
 
 @dataclass(frozen=True)
@@ -87,15 +92,29 @@ class Drawing:
         card = self.study.cache.get(self.key) if self.study.cache else None
         return card if isinstance(card, Card) else None
 
+    def draw_if_quick(self) -> Card | None:
+        """`draw`, in a server. What takes long is `slow` from then on; if it reports progress, it ends in TooLong."""
+        if self.slow:  # Its job has computed the result.
+            return self.draw()
+        started = time.thread_time()
+
+        def look(_fraction: float = 0.0, step: str = "") -> None:
+            if time.thread_time() - started > LONG_S:
+                self._lengthy.add(self.view.result.name)
+                if step:
+                    raise TooLong
+
+        with progress.listening(look):
+            card = self.draw()
+        look()
+        return card
+
     def draw(self) -> Card | None:
         """Compute and draw it here and now. None where the view does not apply to the study."""
         absent: set[str] = self.study.memo("absent cards", set)
         if self.key in absent:
             return None
-        started = time.thread_time()
         output = self.view.result(self.study, self.params)
-        if time.thread_time() - started > LONG_S:
-            self._lengthy.add(self.view.result.name)
         chart = self.view.draw(Scene(self.study, output, self.params, self.options))
         if chart is None:
             absent.add(self.key)

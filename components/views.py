@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 import plotly.graph_objects as go
 
+from analysis.base.errors import InputError
 from analysis.base.params import Params
 from analysis.inputs.study import Study
 from analysis.results.declare import Output, Result
@@ -107,7 +108,10 @@ class View:
         return not sets or any(study.has(*roles) for roles in sets)
 
     def suits(self, study: Study) -> bool:
-        return self.has_files(study) and (self.when is None or study.memo(self.when, partial(self.when, study)))
+        try:
+            return self.has_files(study) and (self.when is None or study.memo(self.when, partial(self.when, study)))
+        except InputError:
+            return True  # Its card will say which file cannot be read.
 
     def keys_in(self, study: Study, query: Mapping[str, str]) -> Mapping[str, str]:
         """The query over the keys that it starts with."""

@@ -188,3 +188,10 @@ def test_a_number_out_of_range_stays_and_says_why(route, key, typed, reason, pag
 def test_a_key_that_the_page_lacks_is_named(page, server):
     page.goto(f"{server}/factors?min_airspeed=3")
     expect(page.get_by_role("alert")).to_contain_text("min_airspeed")
+
+
+def test_a_number_counts_as_soon_as_its_box_is_left(page, server):
+    page.goto(f"{server}/factors")
+    control = revealed(page, "min_air_speed")
+    control.fill("3")
+    assert control.evaluate("(box) => (box.blur(), roadplume.query().min_air_speed)") == "3"

@@ -13,9 +13,12 @@ from urllib.request import Request, urlopen
 import psutil
 import pytest
 
+from analysis.results import pmf
+from components import render
 from tests.servers import serving
 from tests.workspace.test_jobs import until
 from tests.workspace.test_nothing_lost import held, table, upload
+from web.application import create_app
 from workspace import files, store
 
 FAR_CELL = Path(__file__).parents[1] / "cases" / "files" / "far-cell"
@@ -90,3 +93,12 @@ def test_a_workbook_with_a_far_cell_is_named_and_the_server_lives(home):
             status, _, text = get(f"{address}/tables/diurnal-cycle.csv?study={ref}")
             assert status == 400 and b"cell XFD1048576" in text
     assert "roadside.xlsx" in held(ref)
+
+
+def test_a_result_that_turns_out_slow_moves_to_a_job(pmf_study, monkeypatch):
+    monkeypatch.setattr(render, "LONG_S", 0.0)
+    monkeypatch.setattr(pmf, "_QUICK", 10**12)
+    client = create_app().server.test_client()
+    address = f"/tables/source-shares.csv?study={pmf_study}&factors=3&starts=4"
+    assert client.get(address, headers={"Prefer": "respond-async"}).status_code == 202
+    assert "share_percent" in client.get(address).text

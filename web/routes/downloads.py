@@ -7,7 +7,7 @@ from flask import Blueprint, Response, abort, request, send_file
 from analysis.base.csv_text import csv_text
 from analysis.inputs.roles import template_path
 from components import cards
-from components.render import Drawing
+from components.render import Drawing, TooLong
 from pages import all_views
 from workspace import access, crowd
 
@@ -26,9 +26,13 @@ def table(name: str) -> Response:
     card = drawing.cached()
     if card is None and drawing.slow and (pending := files.until_done(visit, cards.work(drawing, visit))):
         return pending
-    with crowd.turn(visit.ref, visit.viewer):
-        card = card or drawing.cached() or drawing.draw() or abort(404)
-        content = csv_text(card.table).encode("utf-8-sig")  # The mark tells Excel the encoding.
+    try:
+        if card is None:
+            with crowd.turn(visit.ref, visit.viewer):
+                card = drawing.cached() or drawing.draw_if_quick() or abort(404)
+    except TooLong:
+        return table(name)
+    content = csv_text(card.table).encode("utf-8-sig")  # The mark tells Excel the encoding.
     return files.File(f"{name}{'-simulated' * visit.study.settings.simulated}.csv", content).response()
 
 
