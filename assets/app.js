@@ -187,7 +187,7 @@
 
   /* So is a typed number when its box is left, or a click on CSV or Share could come before it. */
   document.addEventListener("focusout", ({ target }) => {
-    if (!target.matches?.(".mantine-NumberInput-input") || !target.id.startsWith("{")) return;
+    if (!target.matches?.(".number-box input") || !target.id.startsWith("{")) return;
     const { control, item } = JSON.parse(target.id);
     const [before, now] = [state.texts[control], target.value];
     if (item || before === undefined || before === now || (before && now && Number(before) === Number(now))) return;

@@ -121,7 +121,8 @@ def measured(address: str, token: str, *, loaded: bool) -> Run:
     table = "tables/source-shares.csv?study=year&factors=10&starts=100&seed={}"
     heavy = [("tables", table)] * HEAVY
     heavy += [
-        ("exports", f"exports/report.{kind}?share={token}&route=/fleet&turn={{}}") for kind in ("html", "xlsx", "pptx")
+        ("exports", f"exports/report.{kind}?share={token}&route=/fleet&min_vehicles={{}}e-9")
+        for kind in ("html", "xlsx", "pptx")
     ]
     threads = [threading.Thread(target=run.heavy, args=(*each, n)) for n, each in enumerate(heavy[::-1] * loaded)]
     for thread in threads:

@@ -49,7 +49,8 @@ def page_body(page: Page, visit: Visit, query: Mapping[str, str]) -> list[Compon
         cards.frame(main, visit, query, own, outcome=outcome, route=page.route),
     ]
     unknown = unknown_keys(page, study, query)
-    unused = f"The address sets {listed([f'“{key[:40]}”' for key in unknown], 4)}. This page has no such setting for this study, so that has no effect."
+    named = listed([f"“{key[:40]}”" for key in unknown], 4)
+    unused = f"The address sets {named}. This page has no such setting for this study, so that has no effect."
     return [
         html.P(unused, className="notice warning", role="alert") if unknown else None,
         html.P(_finding(outcome), id="finding", className="finding", role="status"),

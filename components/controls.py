@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, Literal, get_args, get_origin
 
 import dash_mantine_components as dmc
@@ -18,6 +18,7 @@ from .views import Page, View
 
 #: Set by zooming, so it has no control.
 WINDOW = "window"
+_STEPPED = 20
 
 
 def declared_keys(views: Iterable[View]) -> dict[str, type[Params]]:
@@ -85,9 +86,12 @@ def refusals(page: Page, study: Study, query: Mapping[str, str]) -> dict[str, st
 
 def unknown_keys(page: Page, study: Study, query: Mapping[str, str]) -> list[str]:
     """The keys of a query that nothing on the page reads."""
-    views = [view for view in page.views if view.suits(study)]
-    known = {"study", "share", WINDOW, *declared_keys(views), *(view.switch_key for view in views)}
+    known = {"study", "share", *known_keys([view for view in page.views if view.suits(study)])}
     return [name for name in query if name not in known]
+
+
+def known_keys(views: Sequence[View]) -> set[str]:
+    return {WINDOW, *declared_keys(views), *(view.switch_key for view in views)}
 
 
 def _mapping(
@@ -145,12 +149,13 @@ def _field(
         bounds.setdefault("step", 1 if kind is int else (declared.high - declared.low) / 100)
         track = dmc.Slider(id=identity, value=value, size="sm", thumbLabel=label, labelAlwaysOn=True, **bounds)
         return html.Div([html.Span(label), track], className="slider")
-    return dmc.NumberInput(
-        value="" if value is None else value,
-        placeholder="" if default is None else f"{default:g}",
-        clampBehavior="none",  # What is typed is never altered: the server says why it cannot be used.
-        debounce=400,
-        hideControls=kind is float,
-        **bounds,
-        **common,
-    )
+    common |= {"placeholder": _typed(default), "debounce": 400, "className": "number-box"}
+    # What is typed is never altered: the server says why it cannot be used. Mantine's box for numbers drops the
+    # e of 1e3, so it serves only for small counts, which are worth its arrows.
+    if kind is int and declared.high is not None and declared.high <= _STEPPED:
+        return dmc.NumberInput(value="" if value is None else value, clampBehavior="none", **bounds, **common)
+    return dmc.TextInput(value=_typed(value), **common)
+
+
+def _typed(value: float | str | None) -> str:
+    return value if isinstance(value, str) else "" if value is None else f"{value:.12g}"

@@ -9,10 +9,11 @@ from __future__ import annotations
 import hashlib
 import io
 import secrets
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path, PurePosixPath
+from urllib.parse import quote
 
 from flask import Response, jsonify, request, send_file
 
@@ -88,4 +89,11 @@ def until_done(visit: Visit, work: Work) -> Response | None:
         return None
     response = jsonify(step=job.step, fraction=job.fraction)
     response.status_code = 202
+    return response
+
+
+def naming_unused(response: Response, used: Collection[str]) -> Response:
+    """Released addresses must keep giving their file, so a key that has no effect is named in a header."""
+    if unused := [key for key in request.args if key not in (*used, "study", "share", "route")]:
+        response.headers["X-Unused-Keys"] = ", ".join(quote(key[:40]) for key in unused[:20])
     return response

@@ -7,8 +7,7 @@ import os
 import secrets
 import threading
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, TypeVar
 from urllib.parse import urlencode
@@ -43,6 +42,7 @@ class Visit:
     editor: bool
     #: The token of the shared link that it came through.
     share: str = ""
+    _opened: list[Study] = field(default_factory=list, compare=False, repr=False)
 
     @property
     def viewer(self) -> str:
@@ -50,14 +50,17 @@ class Visit:
         known = has_request_context() and (self.editor or self.share)
         return (known and request.cookies.get(VIEWER_COOKIE, "")[:32]) or address()
 
-    @cached_property
+    @property
     def study(self) -> Study:
-        return store.open_folder(self.folder, self.ref)
+        # No cached_property: in Python 3.11 that holds one lock for all visits while any study is read.
+        if not self._opened:
+            self._opened.append(store.open_folder(self.folder, self.ref))
+        return self._opened[0]
 
     def study_within(self, seconds: float) -> Study:
         """Raises Busy while its files are still being read."""
-        study = vars(self)["study"] = store.open_within(self.folder, self.ref, seconds)
-        return study
+        self._opened[:] = [store.open_within(self.folder, self.ref, seconds)]
+        return self.study
 
     @property
     def example(self) -> bool:

@@ -74,8 +74,12 @@ def explain(error: ValidationError, file: str = "") -> InputError:
             "it is a table", f"Give each entry by its name, as {place}.NAME=VALUE.", file=file, place=place
         )
     cause = first["msg"].removeprefix("Value error, ")
-    if first["type"] in ("int_parsing", "int_from_float"):
-        cause = f"{first['input']!r} is no whole number"
-    elif first["type"] not in ("value_error", "missing"):
+    if first["type"] in ("int_parsing", "int_from_float", "float_parsing"):
+        whole = first["type"] != "float_parsing"
+        remedy = f"Write it as {'12' if whole else '0.5'} or 1000."
+        return InputError(
+            f"{first['input']!r} is no {'whole' if whole else 'plain'} number", remedy, file=file, place=place
+        )
+    if first["type"] not in ("value_error", "missing"):
         cause = f"{first['input']!r} is not allowed here: {cause[0].lower()}{cause[1:]}"
     return InputError(cause, "Correct the value.", file=file, place=place)

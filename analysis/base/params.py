@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import types
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
@@ -145,6 +146,8 @@ def _from_text(text: str, kind: Any) -> Any:
         return {key: value for key, _, value in (item.rpartition(":") for item in items)}
     if get_origin(kind) is Literal:
         return next((allowed for allowed in get_args(kind) if str(allowed) == text), text)
+    if kind in (int, float) and re.fullmatch(r"(?!-?[1-9]\d{0,2},\d{3}$)-?\d*,\d+", text.strip()):
+        return text.replace(",", ".")  # A decimal comma, unless it could part thousands.
     return text if text or kind is str else None
 
 

@@ -22,6 +22,7 @@ REASONS = (
     "fans on",
     "traffic not counted for long enough",
     "no vehicles",
+    "too few vehicles",
     "too few air speed readings",
     "air flow reversed",
     "too little air flow",
@@ -38,11 +39,12 @@ class Reason(IntEnum):
     FANS = 2
     NO_TRAFFIC_DATA = 3
     NO_VEHICLES = 4
-    NO_AIR_DATA = 5
-    REVERSED_AIR = 6
-    SLOW_AIR = 7
-    NO_READINGS = 8
-    NO_CARBON = 9
+    FEW_VEHICLES = 5
+    NO_AIR_DATA = 6
+    REVERSED_AIR = 7
+    SLOW_AIR = 8
+    NO_READINGS = 9
+    NO_CARBON = 10
 
 
 @dataclass(frozen=True)

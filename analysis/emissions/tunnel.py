@@ -85,7 +85,8 @@ def _measure(study: Study, name: str, rules: Rules) -> Balance:
         set_aside(study, ROLES, spans, rules)
         | {
             Reason.NO_TRAFFIC_DATA: (counted.capture < least) | np.isnan(counted.total),
-            Reason.NO_VEHICLES: (counted.total < rules.min_vehicles - ROUNDING) | (counted.total <= 0),
+            Reason.NO_VEHICLES: counted.total <= 0,
+            Reason.FEW_VEHICLES: counted.total < rules.min_vehicles - ROUNDING,
             Reason.NO_AIR_DATA: (air_capture < least) | np.isnan(mean_speed),
             Reason.REVERSED_AIR: stopped & (pieces.time(backwards) > 0),
             Reason.SLOW_AIR: stopped,

@@ -12,7 +12,7 @@ import pandas as pd
 
 from ..base.errors import InputError
 from ..base.spans import HOUR, MINUTE, Floats, Spans, clock_grid, describe_length, local_times, together
-from ..base.table import DESCRIPTORS, Table
+from ..base.table import DESCRIPTORS, ODD_PERIOD, Table
 from ..base.wording import listed
 from ..inputs.roles import STATIONS, TIME_ROLES
 from ..inputs.study import Study
@@ -98,7 +98,10 @@ def _median(table: Table, name: str) -> float:
 
 
 def _stray_stamps(study: Study) -> Iterator[Doubt]:
-    for record in (record for record in records(study) if not record.sampled):
+    for table in (table for file in study.files for table in file.tables):
+        for note in (note for note in table.notes if note.startswith(ODD_PERIOD)):
+            yield Doubt("stray-time", table.file, table.role or "", note)
+    for record in (record for record in records(study) if record.table.role in (None, *TIME_ROLES)):
         role, stray = record.table.role or "", record.stray
         if not len(stray):
             continue

@@ -51,7 +51,7 @@ def test_a_query_may_hold_the_keys_of_others():
     ("key", "text", "words"),
     [
         ("cuont", "2", "no such key"),
-        ("count", "two", "'two' is not allowed"),
+        ("count", "two", "'two' is no whole number"),
         ("count", "10", "Use 9 or less"),
         ("count", "0", "Use 1 or more"),
         ("limit", "nan", "not allowed"),
@@ -65,3 +65,13 @@ def test_a_bad_value_is_refused_by_its_key(key, text, words):
         Example.from_text({key: text}).resolve(None)
     assert str(refusal.value).startswith(key)
     assert words in str(refusal.value)
+
+
+@pytest.mark.parametrize(("text", "value"), [("0,5", 0.5), ("0,125", 0.125), ("12,25", 12.25), ("1e3", 1000), ("", 2)])
+def test_a_number_as_people_type_it(text, value):
+    class Typed(Params):
+        size: float = 2.0
+
+    assert Typed.from_query({"size": text}).size == value
+    with pytest.raises(InputError, match="no plain number"):
+        Typed.from_query({"size": "1,250"})

@@ -67,7 +67,7 @@ def shown(control):
     }""")
 
 
-def change(page, control, declared):
+def change(page, control, declared=None, whole=False):
     """Give a control another allowed value, and return the text that the URL must then hold, where that is known."""
     if control.get_attribute("type") == "checkbox":
         control.locator("xpath=ancestor::label").click()
@@ -75,9 +75,8 @@ def change(page, control, declared):
     if (thumb := control.locator("[role=slider]")).count():
         thumb.press("ArrowRight")
         return None
-    if "NumberInput" in control.get_attribute("class"):
+    if control.evaluate("(box) => Boolean(box.closest('.number-box'))"):
         now = float(control.input_value() or declared.low or 0)
-        whole = control.locator("xpath=..").locator("button").count()
         values = (now + 1, now - 1) if whole else (round(0.9 * now, 6), round(now + 0.01, 6))
         low, high = (-1e9 if declared.low is None else declared.low), (1e9 if declared.high is None else declared.high)
         typed = next(f"{value:g}" for value in values if value != now and low <= value <= high)
@@ -122,7 +121,7 @@ def test_a_control_reaches_its_card_and_is_kept(declared, key, tab, server):
         return f"/cards/{view.name}?" in response.url and f"&{key}=" in response.url and not waits(response)
 
     with tab.expect_response(is_answer, timeout=120_000) as answer:
-        text = change(tab, control, params.option_of(key))
+        text = change(tab, control, params.option_of(key), params.type_of(key) is int)
     query, status = query_of(tab), answer.value.json()["status"]
     assert query.keys() == {*start, key}
     many = get_origin(params.type_of(key)) in (tuple, dict)
@@ -149,7 +148,7 @@ def waits(response):
 def test_a_switch_brings_its_card_and_is_kept(declared, view, tab, server):
     example = next((name for name in (declared.example, *example_names()) if view.suits(study_of(name))), None)
     tab.goto(f"{server}{declared.route}?study={example or pytest.skip('no example is large enough')}")
-    change(tab, revealed(tab, view.name), None)
+    change(tab, revealed(tab, view.name))
     expect(tab.locator(f"[data-card={view.name}]")).to_have_attribute(
         "data-shows", re.compile("figure|table"), timeout=120_000
     )
@@ -162,6 +161,7 @@ def test_a_switch_brings_its_card_and_is_kept(declared, view, tab, server):
     [
         ("/factors", "min_air_speed", "99", "99 is too large. Use 20 or less."),
         ("/factors", "min_vehicles", "-5", "-5 is too small. Use 0 or more."),
+        ("/factors", "min_vehicles", "1,000", "'1,000' is no plain number"),
         ("/sources", "factors", "2.5", "is no whole number"),
         ("/sources", "refits", "5", "5 is too small. Use 20 or more."),  # Its card is switched off.
     ],

@@ -195,3 +195,9 @@ def test_a_file_that_cannot_be_read_costs_only_the_figures_that_need_it(client, 
     (store.folder_of(ref) / "roadside.csv").write_bytes(b"")
     response = client.get(f"/exports/report.html?study={ref}")
     assert "28.8" in response.text and "roadside.csv: the file is empty" in response.text
+
+
+def test_a_plain_download_takes_its_settings_and_names_those_that_it_cannot(client, ref):
+    response = client.get(f"/exports/report.html?study={ref}&min_air_speed=0.25&min_airspeed=2")
+    assert "min_air_speed=0.25" in response.text and response.headers["X-Unused-Keys"] == "min_airspeed"
+    assert client.get(f"/tables/factor-series.csv?study={ref}&typo=1").headers["X-Unused-Keys"] == "typo"

@@ -10,6 +10,7 @@ from odf import opendocument, table, text
 from analysis import InputError
 from analysis.inputs.file_settings import FileSettings
 from analysis.inputs.readers import read_file
+from analysis.inputs.readers.text.sheets import sheets_of
 
 CASE = Path(__file__).parents[1] / "cases" / "files" / "far-cell"
 ROWS = [("time", "NO2 (ppbv)"), *((f"2024-05-06 {hour:02}:00", hour + 1.5) for hour in range(24))]
@@ -74,3 +75,21 @@ def test_in_an_open_document(tmp_path):
     book.save(tmp_path / "a.ods")
     with pytest.raises(InputError, match="sheet data, cell ZZ1000000"):
         read(tmp_path / "a.ods")
+
+
+@pytest.mark.parametrize("cell", ["BXX1000", "Z70000", "A999999"])
+def test_a_nearer_one_is_read_without_the_emptiness_between(cell, tmp_path):
+    with xlsxwriter.Workbook(tmp_path / "a.xlsx") as book:
+        filled(book.add_worksheet()).write(cell, " ")
+    (sheet,) = sheets_of(tmp_path / "a.xlsx", None)
+    assert len(sheet.rows) == 25 + 30 + 1 and len(sheet.rows[0]) <= 2 + 30 + 1
+    assert sheet.numbers[-1] == int(cell.lstrip("ABXZ"))
+    assert read(tmp_path / "a.xlsx")[0].data["NO2"].sum() == 24 * 13
+
+
+def test_the_emptiness_of_all_sheets_counts_together(tmp_path):
+    with xlsxwriter.Workbook(tmp_path / "a.xlsx") as book:
+        for _ in range(3):
+            filled(book.add_worksheet()).write("T99000", "x")
+    with pytest.raises(InputError, match="sheet Sheet2, cell T99000"):
+        read(tmp_path / "a.xlsx")

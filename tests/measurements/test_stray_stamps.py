@@ -48,3 +48,32 @@ def test_a_second_campaign_is_no_stray():
     week = np.arange(7 * 24) * HOUR
     assert not strays(np.r_[week, week + 400 * DAY]).any()
     assert list(np.flatnonzero(strays(np.r_[-365 * DAY, week, 50 * DAY]))) == [0, 169]
+
+
+def sampled(start="2024-05-07 23:00", end="2024-05-08 00:00"):
+    """46 hours at 10 and 30 in turn, then a last row at 1000."""
+    starts = pd.date_range("2024-05-06", periods=46, freq="h")
+    rows = [(f"{t:%Y-%m-%d %H:%M}", f"{t + pd.Timedelta('1h'):%Y-%m-%d %H:%M}", 10 + 20 * (t.hour % 2)) for t in starts]
+    return {"roadside.csv": pd.DataFrame([*rows, (start, end, 1000)], columns=["time", "end", "NO2 (ppbv)"])}
+
+
+@pytest.mark.parametrize(
+    "typo", [{"end": "2042-05-08 00:00"}, {"end": "2024-06-08 00:00"}, {"start": "1900-01-01 00:00"}]
+)
+def test_a_period_that_a_typo_has_stretched_is_left_out_and_named(typo, make_study):
+    study = make_study(sampled(**typo))
+    levels = compute("station-levels", study)
+    assert levels.table["mean"][0] == pytest.approx(20)
+    for text in (" ".join(levels.notes), compute("data-quality", study).tables["warnings"]["message"][0]):
+        assert "line 48" in text and "It is left out" in text
+
+
+def test_a_long_period_that_may_be_meant_is_used_and_named(make_study):
+    levels = compute("station-levels", make_study(sampled(end="2024-05-08 23:00")))
+    assert levels.table["mean"][0] == pytest.approx((46 * 20 + 24 * 1000) / 70)
+    assert "It is used as stamped" in " ".join(levels.notes)
+
+
+def test_a_whole_sample_in_another_century_is_warned_of(make_study):
+    study = make_study(sampled("1900-01-01 03:00", "1900-01-01 04:00"))
+    assert list(compute("data-quality", study).tables["warnings"]["check"]) == ["stray-time"]

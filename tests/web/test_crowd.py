@@ -3,6 +3,7 @@
 import io
 import json
 import socket
+import threading
 import time
 import zipfile
 from concurrent.futures import ThreadPoolExecutor, as_completed
@@ -19,7 +20,7 @@ from tests.servers import serving
 from tests.workspace.test_jobs import until
 from tests.workspace.test_nothing_lost import held, table, upload
 from web.application import create_app
-from workspace import files, store
+from workspace import files, parsed, store
 
 FAR_CELL = Path(__file__).parents[1] / "cases" / "files" / "far-cell"
 
@@ -102,3 +103,22 @@ def test_a_result_that_turns_out_slow_moves_to_a_job(pmf_study, monkeypatch):
     address = f"/tables/source-shares.csv?study={pmf_study}&factors=3&starts=4"
     assert client.get(address, headers={"Prefer": "respond-async"}).status_code == 202
     assert "share_percent" in client.get(address).text
+
+
+def test_a_study_that_is_being_read_holds_up_no_other(monkeypatch):
+    ref, reading, release = upload("", {"inlet.csv": table(1)}), threading.Event(), threading.Event()
+    real, server = parsed._in_child, create_app().server
+
+    def slow(path, *given):
+        if ref in str(path):
+            reading.set()
+            release.wait(100)
+        return real(path, *given)
+
+    monkeypatch.setattr(parsed, "_in_child", slow)
+    with ThreadPoolExecutor(1) as pool:
+        held_up = pool.submit(server.test_client().get, f"/tables/data-timeline.csv?study={ref}")
+        assert reading.wait(60)
+        assert server.test_client().get("/tables/data-timeline.csv?study=city-air").status_code == 200
+        assert not held_up.done()
+        release.set()

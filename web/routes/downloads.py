@@ -7,6 +7,7 @@ from flask import Blueprint, Response, abort, request, send_file
 from analysis.base.csv_text import csv_text
 from analysis.inputs.roles import template_path
 from components import cards
+from components.controls import known_keys
 from components.render import Drawing, TooLong
 from pages import all_views
 from workspace import access, crowd
@@ -33,7 +34,8 @@ def table(name: str) -> Response:
     except TooLong:
         return table(name)
     content = csv_text(card.table).encode("utf-8-sig")  # The mark tells Excel the encoding.
-    return files.File(f"{name}{'-simulated' * visit.study.settings.simulated}.csv", content).response()
+    file = files.File(f"{name}{'-simulated' * visit.study.settings.simulated}.csv", content)
+    return files.naming_unused(file.response(), known_keys([view]))
 
 
 @blueprint.get("/templates/<role>.csv")

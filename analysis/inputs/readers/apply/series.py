@@ -7,6 +7,7 @@ import pandas as pd
 
 from ....base.errors import Question
 from ....base.spans import nanoseconds, strays
+from ....base.table import ODD_PERIOD
 
 
 def note_steps_back(times: pd.Series, notes: list[str]) -> None:
@@ -29,6 +30,24 @@ def note_strays(times: pd.Series, notes: list[str]) -> None:
             f"{count} far from all the others{', the first' * (len(far) > 1)}: {far.iloc[0]:%Y-%m-%d %H:%M}. "
             "Such rows are used as stamped, unless you correct or exclude them."
         )
+
+
+def overlong(period: pd.DataFrame, droppable: bool) -> tuple[pd.Index, list[str]]:
+    """The lines to leave out because a mistyped date has stretched their periods, and the notes on such lines.
+
+    Means are weighted by time, so one such row would outweigh all others.
+    """
+    lengths = period["end"] - period["time"]
+    typical = lengths[lengths > pd.Timedelta(0)].quantile(0.75, interpolation="lower")
+    long = lengths > 10 * typical
+    wrong = (lengths > 100 * typical) & (lengths > pd.Timedelta(days=2)) & droppable
+    notes = []
+    for rows, fate in ((wrong, "left out"), (long & ~wrong, "used as stamped")):
+        for line, row in period[rows].head(1).iterrows():
+            more = f" So are {rows.sum() - 1:,} more." if rows.sum() > 1 else ""
+            stamps = f"{row['time']:%Y-%m-%d %H:%M} to {row['end']:%Y-%m-%d %H:%M}"
+            notes.append(f"{ODD_PERIOD}: line {line}, {stamps}. It is {fate}; check its dates.{more}")
+    return period.index[wrong], notes
 
 
 def one_row_a_time(

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -25,7 +26,7 @@ from .arrange import arranged, chosen_rows
 from .counts import REMAINDER, counted, tallied
 from .notes import plan_notes
 from .rows import data_rows, marked
-from .series import note_steps_back, note_strays, one_row_a_time
+from .series import note_steps_back, note_strays, one_row_a_time, overlong
 from .timing import Cells, periods
 
 
@@ -38,7 +39,7 @@ class Applied(NamedTuple):
 def apply(plan: Plan, body: pd.DataFrame, file: str, zone: str | None) -> Applied:
     """`body` is the cells under the header. `zone` is that of stamps for which the plan has none."""
     notes, surprises = plan_notes(plan), list[int]()
-    body = marked(chosen_rows(_data(plan, body, notes), plan.shape), plan, notes)
+    whole, body = body, marked(chosen_rows(_data(plan, body, notes), plan.shape), plan, notes)
     cells = arranged(body, plan.shape)
     _check_covered(plan, cells, body)
     lines = next(iter(cells.values())).index
@@ -47,6 +48,12 @@ def apply(plan: Plan, body: pd.DataFrame, file: str, zone: str | None) -> Applie
         plain = {c.source: pool.submit(plain_numbers, cells[c.source], plan.decimal) for c in columns if c.numeric}
         values = {name: times.array for name, times in periods(plan, cells, zone, notes).items()} if plan.time else {}
     period = pd.DataFrame(values, lines)
+    if "end" in period:
+        wrong, remarks = overlong(period, plan.role in (None, *TIME_ROLES))
+        if len(wrong):
+            table, surprises = apply(plan, whole.drop(wrong), file, zone)
+            return Applied(replace(table, notes=(*table.notes, remarks[0])), surprises)
+        notes += remarks
     numbers: dict[Source, np.ndarray] = {}
     below, limits = {}, {}
     for column in columns:

@@ -10,9 +10,9 @@ import re
 import struct
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from typing import IO
+from typing import IO, Any
 from xml.etree import ElementTree
 
 import numpy as np
@@ -20,8 +20,10 @@ from numpy.typing import NDArray
 
 from ....base.errors import InputError
 
-#: A sheet is refused if it reaches over more places than this, and this many times as many as it fills.
-_HARMLESS, _SPARSE = 2_000_000, 20
+#: A sheet is sparse if it reaches over so many times the places that it fills; all such may have so many together.
+_SPARSE, _HARMLESS = 20, 2_000_000
+#: Longer runs of empty rows or columns are shortened to this.
+_LONGEST_RUN = 30
 _BLOCK = 2**23
 #: For each filled cell, or block of equal cells: its last row and column, from 1, and how many cells it is.
 Cells = NDArray[np.int64]
@@ -32,9 +34,11 @@ def refuse_far_cells(content: bytes) -> None:
     sheets: list[tuple[str, Cells]] = []
     with suppress(zipfile.BadZipFile, zlib.error, ElementTree.ParseError, struct.error, ValueError, LookupError):
         sheets += _zipped(content) if content.startswith(b"PK") else _xls(content)
+    wasted = 0.0
     for name, cells in (sheet for sheet in sheets if len(sheet[1])):
         rows, columns, counts = cells.T.astype(float)
-        if _is_sparse(rows.max() * columns.max(), counts.sum()):
+        wasted += rows.max() * columns.max() * _is_sparse(rows.max() * columns.max(), counts.sum())
+        if wasted > _HARMLESS:
             row, column, _ = cells[np.argmax(rows / np.median(rows) * columns / np.median(columns))]
             raise InputError(
                 "this cell is not empty, and lies far outside the table",
@@ -43,8 +47,26 @@ def refuse_far_cells(content: bytes) -> None:
             )
 
 
+def closed_up(rows: list[list[Any]]) -> tuple[list[list[Any]], Sequence[int]]:
+    """A sheet without its long runs of empty rows and columns, and the number of each row that stays."""
+    filled = np.array([row.count("") < len(row) for row in rows], bool)
+    if not filled.any():
+        return [], []
+    kept = _near(filled)
+    rows = [rows[place] for place in kept]
+    used = np.array([any(row[place] != "" for row in rows) for place in range(len(rows[0]))])
+    if len(columns := _near(used)) < len(used):
+        rows = [[row[place] for place in columns] for row in rows]
+    return rows, [place + 1 for place in kept]
+
+
+def _near(filled: NDArray[np.bool_]) -> list[int]:
+    places = np.arange(len(filled))
+    return list(places[places - np.maximum.accumulate(np.where(filled, places, -1)) <= _LONGEST_RUN].tolist())
+
+
 def _is_sparse(places: float, filled: float) -> bool:
-    return places > max(_HARMLESS, _SPARSE * filled)
+    return places > _SPARSE * filled
 
 
 def _letters(column: int) -> str:

@@ -22,7 +22,7 @@ import pyarrow.csv as arrow_csv
 from ....base.errors import InputError, Question
 from ....base.plan import Text
 from .encodings import ENCODINGS, encoding_of, wide_or_marked
-from .extent import refuse_far_cells
+from .extent import closed_up, refuse_far_cells
 from .foreign import refuse_binary, refuse_markup
 from .lines import frame_of, frame_of_many, split, stacked
 
@@ -190,22 +190,24 @@ def _workbook(path: Path) -> list[Sheet]:
     refuse_far_cells(content := path.read_bytes())
     try:
         book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(content))
-        sheets = {name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in book.sheet_names}
+        sheets = {
+            name: closed_up(book.get_sheet_by_name(name).to_python(skip_empty_area=False)) for name in book.sheet_names
+        }
     except (KeyboardInterrupt, SystemExit):
         raise
     except BaseException as error:  # A damaged workbook can make the library panic, which is no Exception.
         raise InputError(f"the workbook cannot be opened ({error})", "Save it again, with no password.") from None
-    return [_sheet(name, values) for name, values in sheets.items() if values]
+    return [_sheet(name, values, numbers) for name, (values, numbers) in sheets.items() if values]
 
 
-def _sheet(name: str, values: Sequence[Sequence[object]]) -> Sheet:
+def _sheet(name: str, values: Sequence[Sequence[object]], numbers: Sequence[int]) -> Sheet:
     def cells(_: Text) -> pd.DataFrame:
-        return frame_of([list(map(_text, row)) for row in values], range(1, len(values) + 1))
+        return frame_of([list(map(_text, row)) for row in values], numbers)
 
     kept = spread(len(values))
     rows = [list(map(_text, values[place])) for place in kept]
     lines = [",".join(row).rstrip(",") for row in rows]
-    return Sheet(name, "", lines, [place + 1 for place in kept], len(kept) == len(values), cells, rows)
+    return Sheet(name, "", lines, [numbers[place] for place in kept], len(kept) == len(values), cells, rows)
 
 
 def _text(cell: object) -> str:
