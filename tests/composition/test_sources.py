@@ -77,6 +77,7 @@ def test_names_are_saved_with_their_solution():
     ref = store.duplicate("plateau")
     visit = access.visit({"study": ref})
     save_names(visit, pmf_shares(visit.study).facts["key"], ["<b>Vapour</b>", "", None])
+    visit = access.visit({"study": ref})
     assert factor_names(visit.study, None) == ["<b>Vapour</b>", "Gasoline exhaust", "Other"]
     assert "<b>Vapour</b>" not in list(pmf_shares(visit.study, factors=2).table["source"])
 

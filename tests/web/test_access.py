@@ -89,7 +89,7 @@ def test_a_link_expires_can_be_renewed_and_shows_its_last_use(client, home):
 
     path = home / "links" / link["token"] / "link.json"
     assert json.loads(path.read_text())["format"] == 2
-    path.write_text(path.read_text().replace("2999", "2021"))
+    path.write_text(path.read_text().replace("2999-01", "2021-01"))
     for address in (table, f"/exports/report.txt?share={link['token']}", f"/deck?share={link['token']}"):
         refused = client.get(address)
         assert refused.status_code == 403 and "expired on 31 January 2021" in refused.text
