@@ -82,6 +82,7 @@ def test_no_sentence_of_a_worked_case_is_malformed(folder):
     assert list(drawn_cards(load_study(folder)))
 
 
+@pytest.mark.filterwarnings("ignore:The behavior of DataFrame concatenation:FutureWarning")  # Of pandas 2.
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("name", STUDIES)
 def test_no_sentence_of_an_awkward_study_is_malformed(make_study, name):
