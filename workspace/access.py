@@ -54,7 +54,7 @@ class Visit:
     def study(self) -> Study:
         # No cached_property: in Python 3.11 that holds one lock for all visits while any study is read.
         if not self._opened:
-            self._opened.append(store.open_folder(self.folder, self.ref))
+            self._opened.append(store.open_folder(self.folder, self.ref, self.viewer))
         return self._opened[0]
 
     def study_within(self, seconds: float) -> Study:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import threading
 from collections import Counter
 from collections.abc import Hashable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 
 from analysis.base.errors import InputError
 
@@ -40,23 +40,27 @@ class Room:
             with self._guard:
                 self._inside -= Counter([name])
 
-    @contextmanager
-    def holding(self, lock: threading.Lock | threading.RLock, name: Hashable) -> Iterator[None]:
-        """Hold a lock, waiting here for it if another thread has it."""
-        if not lock.acquire(blocking=False):
-            with self.waiting(name):
-                lock.acquire()
-        try:
-            yield
-        finally:
-            lock.release()
+
+@contextmanager
+def holding(lock: threading.Lock | threading.RLock, *places: tuple[Room, Hashable]) -> Iterator[None]:
+    """Hold a lock. If another thread has it, wait for it in each of these rooms, under these names."""
+    if not lock.acquire(blocking=False):
+        with ExitStack() as waiting:
+            for room, name in places:
+                waiting.enter_context(room.waiting(name))
+            lock.acquire()
+    try:
+        yield
+    finally:
+        lock.release()
 
 
 #: By viewer: plain clients that wait for a file, and cards that wait for their turn or a moment for their job.
 DOWNLOADS = Room(24, 6, "downloads")
 FIGURES = Room(40, 12, "figures")
-#: By study: requests that wait while its files are read.
+#: Requests that wait while a study's files are read: by study, and the same ones by viewer.
 OPENINGS = Room(48, 36, "files, which it is still reading", personal=False)
+OPENERS = Room(OPENINGS.size, 6, "answers from studies that are being read")
 THREADS = DOWNLOADS.size + FIGURES.size + OPENINGS.size + 24
 _turns: dict[str, threading.RLock] = {}
 
@@ -64,5 +68,5 @@ _turns: dict[str, threading.RLock] = {}
 @contextmanager
 def turn(study: str, viewer: str) -> Iterator[None]:
     """The server computes one thing a study at a time: its threads share a core, and more would slow every page."""
-    with FIGURES.holding(_turns.setdefault(study, threading.RLock()), viewer):
+    with holding(_turns.setdefault(study, threading.RLock()), (FIGURES, viewer)):
         yield

@@ -136,10 +136,10 @@ def locked(ref: str) -> Iterator[Path]:
         lock.release()
 
 
-def open_folder(folder: Path, ref: str = "") -> Study:
+def open_folder(folder: Path, ref: str = "", viewer: str = "") -> Study:
     """The study in a folder, with its cache; read again only when the folder has changed.
 
-    ref: the stored study that it belongs to, where the folder is a snapshot.
+    ref: the stored study that it belongs to, where the folder is a snapshot. viewer: whose share a wait counts against.
     """
     ref = ref or folder.name
     while True:
@@ -148,7 +148,9 @@ def open_folder(folder: Path, ref: str = "") -> Study:
             if (study := _remembered(folder, state)) is not None:
                 return study
             loading = _loading.setdefault(folder, threading.Lock())
-        with crowd.OPENINGS.holding(loading, folder):  # Threads that come together parse the files once.
+        with crowd.holding(
+            loading, (crowd.OPENERS, viewer), (crowd.OPENINGS, folder)
+        ):  # Threads that come together parse the files once.
             with _opened_guard:
                 if (study := _remembered(folder, state)) is not None:
                     return study

@@ -26,8 +26,10 @@ _NEW_STEP_RUN, _NEW_STEP_TIME = 8, 3 * HOUR
 _MOST_EMPTY = 50_000
 _CLOCK_CHANGE = 2 * HOUR
 #: The first or last twentieth of a file's stamps are stray if they are further from the rest than this, and than three
-#: times what the rest spans.
-_FAR = 30 * DAY
+#: times what the rest spans. So are any number of stamps that lie over fifteen years from the most.
+_FAR, _VERY_FAR = 30 * DAY, 15 * 365 * DAY
+#: The years that a time may have. Nanoseconds can count the distance between any two.
+FIRST_YEAR, LAST_YEAR = 1880, 2150
 
 
 @dataclass(frozen=True, eq=False)
@@ -188,4 +190,7 @@ def strays(times: Times) -> Mask:
         far = np.flatnonzero(np.diff(times) > max(_FAR, 3 * int(times[-1 - few] - times[few])))
         stray[: max(far[far < few], default=-1) + 1] = True
         stray[min(far[far >= few], default=len(times)) + 1 :] = True
-    return stray
+    eras = np.cumsum(np.diff(times, prepend=times[:1]) > _VERY_FAR)
+    sizes = np.bincount(eras, minlength=1)
+    others = eras != np.flatnonzero(sizes == sizes.max())[-1]
+    return others if (stray | others).all() else stray | others

@@ -16,8 +16,8 @@ DESCRIPTORS = frozenset(
         "air speed", "speed", "fans", "wind speed", "wind direction", "relative humidity",
     }
 )  # fmt: skip
-#: Starts the note on rows whose start and end lie far further apart than those of the others.
-ODD_PERIOD = "A period is far longer than the others"
+#: Starts the note on rows whose start and end lie far further apart than those of the others, or over a year.
+ODD_PERIOD = "A period is suspiciously long"
 
 
 @dataclass(frozen=True)

@@ -65,7 +65,8 @@ def bin_correlations(study: Study) -> dict[str, pd.DataFrame]:
         values = columns[name] = np.sum([_over(series[each], like) for each in parts_of(own).addends], axis=0)
         for alkane in (_over(series[each], like) for each in own if places[each][1] == "n-alkane" and len(own) > 1):
             n = int(np.isfinite(values + alkane).sum())
-            r = pd.Series(values).corr(pd.Series(alkane), min_periods=5)
+            with np.errstate(invalid="ignore"):  # A constant has no correlation.
+                r = pd.Series(values).corr(pd.Series(alkane), min_periods=5)
             ratios.append((name, *series_ratio(values * distance, alkane * distance, like.spans), r, n))
     bins = list(columns)
     others = [name for name in series if species.group_of(name) in ("inorganic gases", "particles")]

@@ -175,8 +175,10 @@ def compose(
         out |= parts_of(scale).left_out
     weights = pd.Series({each: factor for each, factor in scale.items() if each not in out}, dtype=float)
     evidence["notes"] = tuple(evidence.get("notes", ()))
-    amounts = values[weights.index] * weights
-    return Composition(name, title, unit, basis if unit else "unstated", amounts, weights, out, amounts.iloc[:0], **evidence)
+    amounts = values.loc[weights.index] * weights
+    return Composition(
+        name, title, unit, basis if unit else "unstated", amounts, weights, out, amounts.iloc[:0], **evidence
+    )
 
 
 def _as_mass(name: str, unit: str, density: float) -> tuple[float, str] | None:

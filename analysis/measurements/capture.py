@@ -80,7 +80,7 @@ def _record(study: Study, table: Table) -> Record | None:
         return None
     covered = together({id(signal.spans): signal.spans for signal in signals}.values())
     times = nanoseconds(timed.data["time"])
-    far, step = strays(times) & (table.role in (None, *TIME_ROLES)), usual_step(times, HOUR)
+    far, step = strays(times), usual_step(times, HOUR)
     low, high = times[~far][0], times[~far][-1] + step if far[-1] else covered.end[-1]
     body = Spans(np.maximum(covered.start, low), np.minimum(covered.end, high), study.timezone)
     if not far.any() or not (body.length > 0).any():

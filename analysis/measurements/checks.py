@@ -101,7 +101,7 @@ def _stray_stamps(study: Study) -> Iterator[Doubt]:
     for table in (table for file in study.files for table in file.tables):
         for note in (note for note in table.notes if note.startswith(ODD_PERIOD)):
             yield Doubt("stray-time", table.file, table.role or "", note)
-    for record in (record for record in records(study) if record.table.role in (None, *TIME_ROLES)):
+    for record in records(study):
         role, stray = record.table.role or "", record.stray
         if not len(stray):
             continue
@@ -109,7 +109,7 @@ def _stray_stamps(study: Study) -> Iterator[Doubt]:
         for side in (stray[stray.start < record.covered.start[0]], stray[stray.start > record.covered.start[0]]):
             if len(side):
                 start, end = local_times(np.array([side.start[0], side.end[-1]]), study.timezone)
-                message = f"Readings stamped {start:%Y-%m-%d %H:%M} lie far from all its others. Was its clock reset?"
+                message = f"Readings stamped {start:%Y-%m-%d %H:%M} lie far from all its others. Check their date."
                 yield Doubt("stray-time", record.table.file, role, message, start, end)
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from ..base.spans import DAY, MINUTE, Mask, Spans
+from ..base.spans import DAY, FIRST_YEAR, LAST_YEAR, MINUTE, Mask, Spans
 from ..inputs.study import Study
 
 
@@ -26,5 +26,7 @@ def excluded(study: Study, role: str, spans: Spans) -> Mask:
 
 
 def _local(time: pd.Timestamp, timezone: str) -> int:
+    if not FIRST_YEAR <= time.year <= LAST_YEAR:  # Such as 9999, for a period with no end.
+        return int(pd.Timestamp(FIRST_YEAR - 1 if time.year < FIRST_YEAR else LAST_YEAR + 2, 1, 1).value)
     aware = time if time.tzinfo else time.tz_localize(timezone, ambiguous=True, nonexistent="shift_forward")
     return int(aware.as_unit("ns").value)

@@ -77,3 +77,38 @@ def test_a_long_period_that_may_be_meant_is_used_and_named(make_study):
 def test_a_whole_sample_in_another_century_is_warned_of(make_study):
     study = make_study(sampled("1900-01-01 03:00", "1900-01-01 04:00"))
     assert list(compute("data-quality", study).tables["warnings"]["check"]) == ["stray-time"]
+
+
+@pytest.mark.parametrize("year", ["0224", "1677", "2262", "9999"])
+def test_a_year_that_cannot_be_is_an_error_that_names_its_line(year, make_study):
+    assert f"line {len(TIMES) + 2}" in str(make_study(roadside(f"{year}-05-06 03:00")).files[0].error)
+
+
+def test_an_exclusion_may_run_from_the_first_year_or_to_the_last(make_study):
+    periods = [("0001-01-01 00:00", "2024-05-06 01:00"), ("2024-05-06 03:00", "9999-12-31 00:00")]
+    settings = "".join(f'[[exclusions]]\nstart = "{a}"\nend = "{b}"\nreason = "x"\n' for a, b in periods)
+    study = make_study(roadside() | {"study.toml": settings})
+    assert list(compute("data-quality", study).table["excluded"]) == [len(TIMES) - 24]
+
+
+def test_any_number_of_stamps_in_another_era_are_stray():
+    assert list(strays(np.array([-120 * 365 * DAY, 0, HOUR]))) == [True, False, False]
+    assert strays(np.r_[np.arange(20) * HOUR - 54 * 365 * DAY, np.arange(30) * HOUR]).sum() == 20
+
+
+def test_a_canister_of_another_century_is_named(make_study):
+    times = ["2024-05-06 10:00", "1900-05-06 11:00", "2024-05-06 12:00"]
+    study = make_study(
+        {"samples.csv": pd.DataFrame({"sample": list("ABC"), "time": times, "benzene (ppbv)": [1.0, 2, 3]})}
+    )
+    assert "1900-05-06 11:00" in compute("data-quality", study).tables["warnings"]["message"][0]
+    assert "1900-05-06 11:00" in " ".join(study.tables("samples")[0].notes)
+
+
+def test_periods_of_years_are_left_out_however_many_there_are(make_study):
+    def read(*years):
+        rows = [(f"2024-05-06 0{n}:00", f"{year}-05-06 0{n + 1}:00", n + 0.5) for n, year in enumerate(years)]
+        return make_study({"roadside.csv": pd.DataFrame(rows, columns=["time", "end", "NO2 (ppbv)"])}).files[0]
+
+    assert list(read(2042, 2024, 2042, 2042).tables[0].data["NO2"]) == [1.5]
+    assert "every period lasts over 400 days" in str(read(2042, 2042).error)

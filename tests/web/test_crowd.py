@@ -116,9 +116,10 @@ def test_a_study_that_is_being_read_holds_up_no_other(monkeypatch):
         return real(path, *given)
 
     monkeypatch.setattr(parsed, "_in_child", slow)
-    with ThreadPoolExecutor(1) as pool:
-        held_up = pool.submit(server.test_client().get, f"/tables/data-timeline.csv?study={ref}")
+    with ThreadPoolExecutor(8) as pool:
+        asked = [pool.submit(server.test_client().get, f"/tables/data-timeline.csv?study={ref}") for _ in range(8)]
         assert reading.wait(60)
+        assert next(as_completed(asked)).result().status_code == 429  # One reads, and six wait.
         assert server.test_client().get("/tables/data-timeline.csv?study=city-air").status_code == 200
-        assert not held_up.done()
+        assert sum(request.done() for request in asked) == 1
         release.set()

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from ....base.errors import Question
+from ....base.errors import InputError, Question
 from ....base.spans import nanoseconds, strays
 from ....base.table import ODD_PERIOD
 
@@ -22,7 +22,7 @@ def note_steps_back(times: pd.Series, notes: list[str]) -> None:
 
 
 def note_strays(times: pd.Series, notes: list[str]) -> None:
-    """`times` are sorted."""
+    times = times.dropna().sort_values() if not times.is_monotonic_increasing else times
     far = times[strays(nanoseconds(times))]
     if len(far):
         count = "One stamp lies" if len(far) == 1 else f"{len(far):,} stamps lie"
@@ -38,9 +38,11 @@ def overlong(period: pd.DataFrame, droppable: bool) -> tuple[pd.Index, list[str]
     Means are weighted by time, so one such row would outweigh all others.
     """
     lengths = period["end"] - period["time"]
-    typical = lengths[lengths > pd.Timedelta(0)].quantile(0.75, interpolation="lower")
-    long = lengths > 10 * typical
-    wrong = (lengths > 100 * typical) & (lengths > pd.Timedelta(days=2)) & droppable
+    middle, upper = lengths[lengths > pd.Timedelta(0)].quantile([0.5, 0.75], interpolation="lower")
+    absurd = ((lengths > 100 * middle) & (lengths > pd.Timedelta(days=2))) | (lengths > pd.Timedelta(days=400))
+    if droppable and absurd.any() and absurd.sum() == lengths.count():
+        raise InputError("every period lasts over 400 days", "Check the years of the starts and the ends.")
+    long, wrong = absurd | (lengths > 10 * upper), absurd & droppable
     notes = []
     for rows, fate in ((wrong, "left out"), (long & ~wrong, "used as stamped")):
         for line, row in period[rows].head(1).iterrows():

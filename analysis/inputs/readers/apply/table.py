@@ -92,6 +92,7 @@ def apply(plan: Plan, body: pd.DataFrame, file: str, zone: str | None) -> Applie
             data, flags = one_row_a_time(
                 data[dated] if not dated.all() else data, flags[dated], used, plan.repeats, notes
             )
+    if plan.time and "time" in data:
         note_strays(data["time"], notes)
     if plan.role in SPECIES_ROWS:
         data, flags, written = _with_species_named(plan, data, flags)

@@ -12,6 +12,7 @@ import pandas as pd
 
 from ....base.errors import InputError, Question
 from ....base.plan import Plan, Source, TimePlan
+from ....base.spans import FIRST_YEAR, LAST_YEAR
 from .. import times
 from ..cells import MONTHS, RANGE, plain_stamp
 
@@ -20,6 +21,7 @@ Cells = Mapping[Source, pd.Series]
 NEXT_DAY = " +1 day"
 _DAY = pd.Timedelta(days=1)
 _START_PARTS = ("stamp", "date", "year", "month", "day", "day of year", "clock", "minute", "second", "half", "elapsed")
+_EARLIEST, _LATEST = pd.Timestamp(FIRST_YEAR, 1, 1), pd.Timestamp(LAST_YEAR + 1, 1, 1)
 
 
 @dataclass(frozen=True)
@@ -285,6 +287,12 @@ def _check(plan: Plan, cells: Cells, found: Walls) -> None:
         text, place = written(plan, cells, row)
         if text:
             raise InputError(f"{text[:80]!r} is no date and time{order}", "Write it as the other rows do.", place=place)
+    for stamps, ends in ((found.start, False), (found.end, True)):
+        for row in np.flatnonzero((stamps < _EARLIEST) | (stamps >= _LATEST))[:1] if stamps is not None else ():
+            text, place = written(plan, cells, row, ends=ends)
+            raise InputError(
+                f"{text[:80]!r} is outside the years {FIRST_YEAR} to {LAST_YEAR}", "Correct its date.", place=place
+            )
     for row in np.flatnonzero(found.start.notna() & found.end.isna())[:1] if found.end is not None else ():
         text, place = written(plan, cells, row, ends=True)
         cause = f"{text[:80]!r} is no time" if text else "the row has a start and no end"

@@ -42,7 +42,8 @@ def refuse_far_cells(content: bytes) -> None:
             row, column, _ = cells[np.argmax(rows / np.median(rows) * columns / np.median(columns))]
             raise InputError(
                 "this cell is not empty, and lies far outside the table",
-                "It may hold just a space. Go to that cell, clear it, and save the workbook again.",
+                "It may hold just a space: go to it and clear it. If it is data, delete the empty rows "
+                "and columns before it.",
                 place=f"{f'sheet {name}, ' if name else ''}cell {_letters(int(column))}{row}",
             )
 
