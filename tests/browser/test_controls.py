@@ -2,27 +2,52 @@
 
 import json
 import re
-from functools import cache
+import shutil
 from typing import get_origin
 from urllib.parse import parse_qsl, urlencode, urlsplit
 
+import numpy as np
+import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
 from analysis import InputError, example_names, load_study
+from analysis.inputs.study import EXAMPLES_DIR
 from components.controls import controls, declared_keys
 from components.render import Drawing
 from pages import all_pages
+from tests.servers import serving
 
-study_of = cache(load_study)
 KEYS = [(page, key) for page in all_pages() for key in declared_keys(page.views)]
 SWITCHES = [(page, view) for page in all_pages() for view in page.views if view.switch]
 
 
-def place_of(page, key):
-    """The first example in which the key offers a choice, its class, and a view that reads it."""
-    for example in (page.example, *example_names()):
-        study = study_of(example)
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    """A stored study for what no example has: a tunnel and a roadside at once, and a large table for PMF."""
+    made = tmp_path_factory.mktemp("home") / "studies" / "both"
+    shutil.copytree(EXAMPLES_DIR / "urban-tunnel", made)
+    shutil.copy(made / "outlet.csv", made / "roadside.csv")
+    noise = pd.DataFrame(np.random.default_rng(1).uniform(1, 9, (1500, 30)).round(3)).add_prefix("x")
+    noise.rename_axis("sample").to_csv(made / "concentrations.csv")
+    return made
+
+
+@pytest.fixture(scope="module")
+def server(folder):
+    with serving(folder.parents[1]) as address:
+        yield address
+
+
+@pytest.fixture(scope="module")
+def studies(folder):
+    return {name: load_study(name) for name in example_names()} | {folder.name: load_study(folder)}
+
+
+def place_of(page, key, studies):
+    """The first study in which the key offers a choice, its class, and a view that reads it."""
+    for example in (page.example, *studies):
+        study = studies[example]
         views = [view for view in page.views if view.suits(study)]
         keys = declared_keys(views)
         if key not in keys or not controls([key], keys, study, {}):
@@ -33,7 +58,7 @@ def place_of(page, key):
         for view in sorted(views, key=lambda view: bool(view.switch_key)):
             if key in declared_keys([view]) and draws(view, study):
                 return example, keys[key], view
-    pytest.skip(f"no example has a choice for {key}")
+    raise AssertionError(f"no study here has a choice for {key}")
 
 
 def draws(view, study):
@@ -77,7 +102,7 @@ def change(page, control, declared=None, whole=False):
         return None
     if control.evaluate("(box) => Boolean(box.closest('.number-box'))"):
         now = float(control.input_value() or declared.low or 0)
-        values = (now + 1, now - 1) if whole else (round(0.9 * now, 6), round(now + 0.01, 6))
+        values = (now + 1, now - 1) if whole else (round(0.9 * now, 6), round(now + 0.01, 6), now - 0.01)
         low, high = (-1e9 if declared.low is None else declared.low), (1e9 if declared.high is None else declared.high)
         typed = next(f"{value:g}" for value in values if value != now and low <= value <= high)
         control.press("Control+a")
@@ -110,9 +135,9 @@ def tab(browser):
 
 
 @pytest.mark.parametrize(("declared", "key"), KEYS, ids=[f"{page.route[1:]}-{key}" for page, key in KEYS])
-def test_a_control_reaches_its_card_and_is_kept(declared, key, tab, server):
-    example, params, view = place_of(declared, key)
-    study, start = study_of(example), {"study": example} | ({view.switch_key: "true"} if view.switch_key else {})
+def test_a_control_reaches_its_card_and_is_kept(declared, key, tab, server, studies):
+    example, params, view = place_of(declared, key, studies)
+    study, start = studies[example], {"study": example} | ({view.switch_key: "true"} if view.switch_key else {})
     tab.goto(f"{server}{declared.route}?{urlencode(start)}")
     control = revealed(tab, key)
     before = shown(control)
@@ -142,18 +167,6 @@ def waits(response):
         return json.loads(response.body())["status"]["waiting"]
     except Exception:  # The page was left.
         return True
-
-
-@pytest.mark.parametrize(("declared", "view"), SWITCHES, ids=[view.name for _, view in SWITCHES])
-def test_a_switch_brings_its_card_and_is_kept(declared, view, tab, server):
-    example = next((name for name in (declared.example, *example_names()) if view.suits(study_of(name))), None)
-    tab.goto(f"{server}{declared.route}?study={example or pytest.skip('no example is large enough')}")
-    change(tab, revealed(tab, view.name))
-    expect(tab.locator(f"[data-card={view.name}]")).to_have_attribute(
-        "data-shows", re.compile("figure|table"), timeout=120_000
-    )
-    assert query_of(tab)[view.name] == "true"
-    assert_kept(tab, view.name, "true")
 
 
 @pytest.mark.parametrize(
@@ -195,3 +208,15 @@ def test_a_number_counts_as_soon_as_its_box_is_left(page, server):
     control = revealed(page, "min_air_speed")
     control.fill("3")
     assert control.evaluate("(box) => (box.blur(), roadplume.query().min_air_speed)") == "3"
+
+
+@pytest.mark.parametrize(("declared", "view"), SWITCHES, ids=[view.name for _, view in SWITCHES])
+def test_a_switch_starts_its_card_and_is_kept(declared, view, tab, server, studies):
+    example = next(name for name in (declared.example, *studies) if view.suits(studies[name]))
+    tab.goto(f"{server}{declared.route}?study={example}&starts=1&most=3&refits=20")
+    change(tab, revealed(tab, view.name))
+    expect(tab.locator(f"[data-card={view.name}]")).to_have_attribute(
+        "data-shows", re.compile("figure|table"), timeout=120_000
+    )
+    assert query_of(tab)[view.name] == "true"
+    assert_kept(tab, view.name, "true")
