@@ -102,9 +102,8 @@ def _carry_out(folder: Path, moves: Sequence[_Move]) -> None:
         raise
     finally:
         if not is_pending(folder):
-            for parent in sorted({parent for move in moves for name in move for parent in Path(name).parents[:-1]})[
-                ::-1
-            ]:
+            parents = {parent for move in moves for name in move for parent in Path(name).parents[:-1]}
+            for parent in sorted(parents, reverse=True):
                 with suppress(OSError):  # Only an empty folder can be removed.
                     (folder / parent).rmdir()
         flush(folder)

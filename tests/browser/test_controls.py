@@ -24,10 +24,13 @@ SWITCHES = [(page, view) for page in all_pages() for view in page.views if view.
 
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):
-    """A stored study for what no example has: a tunnel and a roadside at once, and a large table for PMF."""
+    """A stored study for what no example has: a tunnel and a roadside at once, two traces, and a large PMF table."""
     made = tmp_path_factory.mktemp("home") / "studies" / "both"
     shutil.copytree(EXAMPLES_DIR / "urban-tunnel", made)
     shutil.copy(made / "outlet.csv", made / "roadside.csv")
+    shutil.copy(EXAMPLES_DIR / "city-air" / "alkanes.csv", made)
+    for name in ("chromatogram-1.csv", "chromatogram-2.csv"):
+        shutil.copy(EXAMPLES_DIR / "city-air" / "chromatogram.csv", made / name)
     noise = pd.DataFrame(np.random.default_rng(1).uniform(1, 9, (1500, 30)).round(3)).add_prefix("x")
     noise.rename_axis("sample").to_csv(made / "concentrations.csv")
     return made
