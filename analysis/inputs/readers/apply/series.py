@@ -37,12 +37,12 @@ def overlong(period: pd.DataFrame, droppable: bool) -> tuple[pd.Index, list[str]
 
     Means are weighted by time, so one such row would outweigh all others.
     """
-    lengths = period["end"] - period["time"]
-    middle, upper = lengths[lengths > pd.Timedelta(0)].quantile([0.5, 0.75], interpolation="lower")
-    absurd = ((lengths > 100 * middle) & (lengths > pd.Timedelta(days=2))) | (lengths > pd.Timedelta(days=400))
-    if droppable and absurd.any() and absurd.sum() == lengths.count():
+    days = (period["end"] - period["time"]) / pd.Timedelta(days=1)
+    middle, upper = days[days > 0].quantile([0.5, 0.75], interpolation="lower")
+    absurd = ((days > 100 * middle) & (days > 2)) | (days > 400)
+    if droppable and absurd.any() and absurd.sum() == days.count():
         raise InputError("every period lasts over 400 days", "Check the years of the starts and the ends.")
-    long, wrong = absurd | (lengths > 10 * upper), absurd & droppable
+    long, wrong = absurd | (days > 10 * upper), absurd & droppable
     notes = []
     for rows, fate in ((wrong, "left out"), (long & ~wrong, "used as stamped")):
         for line, row in period[rows].head(1).iterrows():
