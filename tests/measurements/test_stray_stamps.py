@@ -112,3 +112,10 @@ def test_periods_of_years_are_left_out_however_many_there_are(make_study):
 
     assert list(read(2042, 2024, 2042, 2042).tables[0].data["NO2"]) == [1.5]
     assert "every period lasts over 400 days" in str(read(2042, 2042).error)
+
+
+def test_periods_that_start_at_the_same_hour_each_day_keep_that_hour(make_study):
+    rows = [(f"2024-05-{day} 08:00", f"2024-05-{day} 12:00", day + 0.5) for day in range(13, 17)]
+    study = make_study({"roadside.csv": pd.DataFrame(rows, columns=["time", "end", "NO2 (ppbv)"])})
+    data = study.tables("roadside")[0].data
+    assert (set(data["time"].dt.hour), set(data["end"].dt.hour)) == ({8}, {12})

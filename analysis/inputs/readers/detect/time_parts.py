@@ -111,6 +111,9 @@ def time_parts(columns: Sequence[Seen], has_start: bool) -> Parts:
         found["clock"] = clock
     elif elapsed := elapsed or (named("time", lambda column: column.kind == "number") if has_start else None):
         found["elapsed"] = elapsed
+    # A clock that is the same on every row is the start, where no other column has one.
+    if set(found) == {"date"} and any(re.search(r"[ T](?!0?0:00)\d\d?:\d\d", cell) for cell in found["date"].some):
+        found["stamp"] = found.pop("date")
     _add_end(parts, end or (named("end", lambda column: column in stated) if "elapsed" in found else None), named)
     _add_finer(parts, named, columns)
     if set(found) - {"offset"} == {"date"}:
