@@ -114,8 +114,11 @@ def test_periods_of_years_are_left_out_however_many_there_are(make_study):
     assert "every period lasts over 400 days" in str(read(2042, 2042).error)
 
 
-def test_periods_that_start_at_the_same_hour_each_day_keep_that_hour(make_study):
+@pytest.mark.parametrize("settings", ["", '[files."roadside.csv"]\ntime_format = "%Y-%m-%d %H:%M"'])
+def test_periods_that_start_at_the_same_hour_each_day_keep_their_hours(settings, make_study):
     rows = [(f"2024-05-{day} 08:00", f"2024-05-{day} 12:00", day + 0.5) for day in range(13, 17)]
-    study = make_study({"roadside.csv": pd.DataFrame(rows, columns=["time", "end", "NO2 (ppbv)"])})
+    study = make_study(
+        {"roadside.csv": pd.DataFrame(rows, columns=["time", "end", "NO2 (ppbv)"]), "study.toml": settings}
+    )
     data = study.tables("roadside")[0].data
     assert (set(data["time"].dt.hour), set(data["end"].dt.hour)) == ({8}, {12})

@@ -45,7 +45,11 @@ def chosen_parts(draft: Draft, proposal: Proposal, columns: list[Seen]) -> Parts
         clock = next(
             (c for c in columns if c.means in ("time", "hour") and c is not forced and form_of(c) != "stamp"), None
         )
-        return Parts({"date": forced, "clock": clock} if clock and forced.means == "date" else {"stamp": forced})
+        if clock and forced.means == "date":
+            return Parts({"date": forced, "clock": clock})
+        end = next((c for c in columns if c.means == "end" and c.labels), None)
+        ends = {"end clock" if form_of(end) == "clock" else "end stamp": end} if end else {}
+        return Parts({"stamp": forced, **ends})
     return replace(proposal.parts, columns=found)
 
 
