@@ -53,3 +53,15 @@ def pmf_study(home):
     for role, table in (("concentrations", values), ("uncertainties", values * 0.1)):
         disk.write_atomically(store.folder_of(ref) / f"{role}.csv", table.rename_axis("sample").to_csv())
     return ref
+
+
+@pytest.fixture(scope="module")
+def app():
+    from web.application import create_app
+
+    return create_app()
+
+
+@pytest.fixture
+def client(app):
+    return app.server.test_client()

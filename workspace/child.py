@@ -16,7 +16,7 @@ from typing import Any, BinaryIO
 from analysis.base import progress
 from analysis.base.errors import InputError
 
-from .children import kill_descendants
+from .children import PASSED_ON, kill_descendants
 
 _log = logging.getLogger(__name__)
 _REPORT_S = 0.1
@@ -60,7 +60,7 @@ def _send(outgoing: BinaryIO, message: object) -> None:
 
 
 def _answer(outgoing: BinaryIO, settings: dict[str, str], call: bytes, unwanted: threading.Event) -> tuple[str, Any]:
-    for name in [name for name in os.environ if name.startswith(("ROADPLUME", "BROWSER"))]:
+    for name in [name for name in os.environ if name.startswith(PASSED_ON)]:
         del os.environ[name]
     os.environ.update(settings)
     last = 0.0

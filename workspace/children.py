@@ -24,6 +24,8 @@ from analysis.base.errors import InputError
 T = TypeVar("T")
 #: Told the fraction done and the step under way, many times a second. False ends the call.
 Watch = Callable[[float, str], bool]
+#: Variables of the environment that start so go with each call.
+PASSED_ON = ("ROADPLUME", "BROWSER")
 _LOOK_S = 0.05
 #: A call that is no longer wanted has so long to stop by itself, which saves starting a new child [s].
 _GRACE_S = 1.0
@@ -128,7 +130,7 @@ class Children:
             idle = self._idle.pop() if self._idle else None
         child = idle or self._new()
         try:
-            settings = {name: value for name, value in os.environ.items() if name.startswith(("ROADPLUME", "BROWSER"))}
+            settings = {name: value for name, value in os.environ.items() if name.startswith(PASSED_ON)}
             child.send((settings, pickle.dumps(call)))
             kind, content = child.answer(memory, seconds, watch)
         except BaseException:

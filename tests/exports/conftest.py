@@ -13,15 +13,3 @@ def ref(home):
     """The stored study whose NH3 factor is 28.8 mg/km over 8 hours, with two pinned slides."""
     shutil.copytree(STORED, home, dirs_exist_ok=True)
     return store.list_studies()[0].ref
-
-
-@pytest.fixture(scope="module")
-def app():
-    from web.application import create_app
-
-    return create_app()
-
-
-@pytest.fixture
-def client(app):
-    return app.server.test_client()

@@ -15,20 +15,9 @@ import pytest
 from analysis.base.csv_text import csv_text
 from cli.main import main
 from tests.workspace.test_nothing_lost import upload
-from web.application import create_app
 from workspace import access, cache, files, links, store, throttle
 
 KEY = "the key"
-
-
-@pytest.fixture(scope="module")
-def app():
-    return create_app()
-
-
-@pytest.fixture
-def client(app):
-    return app.server.test_client()
 
 
 @pytest.fixture

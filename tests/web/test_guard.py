@@ -8,7 +8,6 @@ from flask import request
 
 from analysis.inputs.roles import template_path
 from pages import all_pages, all_views
-from web.application import create_app
 from web.guard import _ROUTER
 from workspace import access, disk, links, store
 
@@ -18,11 +17,6 @@ SECRET = "Unpublished campaign"
 OPEN_PATHS = re.compile(
     r"/(|<path:path>|_dash-(layout|dependencies|component-suites/.*|update-component)|_favicon.ico|assets/.*|healthz|sign-in|(cards|tables|templates|exports?|slides|deck)\b.*)"
 )
-
-
-@pytest.fixture(scope="module")
-def app():
-    return create_app()
 
 
 @pytest.fixture
